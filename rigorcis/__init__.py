@@ -1,0 +1,1 @@
+"""Certified controlled invariant sets of nonlinear control-affine systems."""
