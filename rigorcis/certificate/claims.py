@@ -1,0 +1,97 @@
+"""The three kinds of claim. docs/certificate.md says what each one asserts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rigorcis.certificate.boxes import Boxes
+from rigorcis.certificate.partition import Indices
+from rigorcis.model import Box
+
+Vector = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class InputBox:
+    bounds: Box
+
+
+@dataclass(frozen=True, slots=True)
+class InputHull:
+    """The convex hull of one or more inputs."""
+
+    vertices: tuple[Vector, ...]
+
+
+InputSet = tuple[InputBox | InputHull, ...]
+"""A union of convex polytopes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """A box of inputs, and the disturbance that defeats all of them."""
+
+    input: Box
+    disturbance: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class InnerClaim:
+    """From box k, every input of `input_sets[choice[k]]` leads into the union of the boxes."""
+
+    boxes: Boxes
+    input_sets: tuple[InputSet, ...] = field(repr=False)
+    choice: Indices = field(repr=False)
+    margin: Fraction = Fraction(0)
+
+    @classmethod
+    def of(
+        cls,
+        dimension: int,
+        entries: Iterable[tuple[Box, InputSet]],
+        margin: Fraction = Fraction(0),
+        *,
+        separate: bool = False,
+    ) -> "InnerClaim":
+        listed = list(entries)
+        numbers: dict[InputSet, int] = {}
+        choice = [numbers.setdefault(tuple(inputs), len(numbers)) for _, inputs in listed]
+        boxes = Boxes.of((box for box, _ in listed), dimension, separate=separate)
+        return cls(boxes, tuple(numbers), np.array(choice, dtype=np.int64), margin)
+
+    def inputs(self, row: int) -> InputSet:
+        return self.input_sets[int(self.choice[row])]
+
+    def take(self, rows: ArrayLike) -> "InnerClaim":
+        """The claim about the boxes at these row numbers, or where this mask is true."""
+        chosen = np.asarray(rows)
+        chosen = chosen if chosen.dtype == bool else chosen.astype(np.int64)
+        return InnerClaim(self.boxes.take(chosen), self.input_sets, self.choice[chosen], self.margin)
+
+
+@dataclass(frozen=True, eq=False)
+class OuterClaim:
+    """From doomed box k, `escapes[choice[k]]` leads out of the region or into boxes of lower rank."""
+
+    boxes: Boxes
+    doomed: Boxes
+    """On the same coordinates as `boxes`."""
+    ranks: Indices = field(repr=False)
+    escapes: tuple[tuple[Case, ...], ...] = field(repr=False)
+    choice: Indices = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if self.boxes.coordinates != self.doomed.coordinates:
+            raise ValueError("the outer and the doomed boxes must share their coordinates")
+
+
+@dataclass(frozen=True)
+class PolytopeClaim:
+    """The polytope of the rows (a₁, …, aₙ, b), each meaning a·x ≤ b, with an input for each vertex."""
+
+    rows: tuple[Vector, ...]
+    vertices: tuple[tuple[Vector, Vector], ...]
+    """Pairs of a state and its input."""
