@@ -1,0 +1,10 @@
+"""Auditing the sets that other tools claim to be invariant, and repairing them.
+
+This package only reads and searches. "Certified" is the certifier's verdict on a certificate of exactly the
+claimed set, "refuted" rests on a counterexample that it has confirmed, and all else is "unknown".
+"""
+
+from rigorcis.auditor.claimed import ClaimedBoxes, ClaimedPolytope
+from rigorcis.auditor.result import Audit, Finding, Repair
+
+__all__ = ["Audit", "ClaimedBoxes", "ClaimedPolytope", "Finding", "Repair"]
