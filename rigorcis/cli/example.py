@@ -2,11 +2,11 @@
 
 import tomllib
 from argparse import ArgumentParser, Namespace
-from difflib import get_close_matches
 from importlib.resources import files
 
 from rigorcis.cli import output
 from rigorcis.errors import InputError
+from rigorcis.text import quoted, suggestion
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,6 +24,6 @@ def run(args: Namespace) -> int:
     elif (name := args.name.removesuffix(".toml")) in texts:
         output.say(texts[name].rstrip("\n"))
     else:
-        hint = "".join(f"Did you mean {close}? " for close in get_close_matches(name, texts, 1))
-        raise InputError(f"there is no example named {args.name!r}. {hint}`rigorcis example` lists them")
+        hint = suggestion(name, texts)
+        raise InputError(f"there is no example named {quoted(name)}.{hint} `rigorcis example` lists them")
     return 0

@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Mapping
 from typing import TextIO
 
-from rigorcis.runtime.summary import printable
+from rigorcis.text import printable
 
 
 def emit(args: Namespace, data: Mapping[str, object], text: str) -> None:

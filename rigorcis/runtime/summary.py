@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
+from rigorcis.text import printable
+
 
 def percent(share: Fraction, *, up: bool = False) -> str:
     """A share to two decimals. It is rounded down, or up for an upper bound, so it never overstates."""
@@ -17,11 +19,6 @@ def percent(share: Fraction, *, up: bool = False) -> str:
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def printable(text: str) -> str:
-    """One line of text that cannot move a terminal's cursor or pose as another line."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def table(rows: Iterable[tuple[str, str]]) -> list[str]:
