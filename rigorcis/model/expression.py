@@ -7,7 +7,7 @@ occurs twice is visited once.
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any, ClassVar
 from weakref import WeakValueDictionary
@@ -19,11 +19,11 @@ _PARTIAL = frozenset({"tan", "asin", "acos", "log", "sqrt", "pow"})
 class _Interned(type):
     _living: ClassVar[WeakValueDictionary[tuple[object, ...], object]] = WeakValueDictionary()
 
-    def __call__(cls, *fields: object) -> Any:
-        key = (cls, *fields)
+    def __call__(cls, *parts: object) -> Any:
+        key = (cls, *parts)
         node = cls._living.get(key)
         if node is None:
-            node = cls._living[key] = super().__call__(*fields)
+            node = cls._living[key] = super().__call__(*parts)
         return node
 
 
@@ -42,7 +42,7 @@ class _Node(metaclass=_Interned):
         object.__setattr__(self, "total", total and all(child.total for child in children))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), tuple(getattr(self, name) for name in self.__match_args__)
+        return type(self), tuple(getattr(self, part.name) for part in fields(self) if part.init)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ def rounding_step(lo: Range, hi: Range) -> Fraction:
     width = hi[0] - lo[1]
     if width <= 0:
         return Fraction(0)
-    step = Fraction(10) ** math.ceil(math.log10(width.numerator) - math.log10(width.denominator))
+    step: Fraction = Fraction(10) ** math.ceil(math.log10(width.numerator) - math.log10(width.denominator))
     while step > width:
         step /= 10
     return step / 10**_DIGITS

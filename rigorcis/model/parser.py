@@ -70,7 +70,8 @@ class _Parser:
     def finish(self, part: _Part) -> Parsed:
         if self.next.kind is not Kind.END:
             raise self.unexpected()
-        plain, at, pieces = plain_signs(self.text), self.tokens[0].start, []
+        plain, at = plain_signs(self.text), self.tokens[0].start
+        pieces: list[str] = []
         for token in self.tokens[:-1]:
             pieces += plain[at : token.start], token.text
             at = token.end
@@ -293,8 +294,9 @@ class _Parser:
     def not_affine(self, start: int, name: str | None) -> ExpressionError:
         return self.fault(
             start,
-            f"is not affine in the input {quoted(name)}. An input may only be added, or multiplied or divided "
-            "by something without inputs. Declare the whole term as the input, or make the input a state.",
+            f"is not affine in the input {quoted(name)}. An input may only be added, or multiplied or "
+            "divided by a term without inputs. Declare the whole term as the input, or make the "
+            "input a state.",
         )
 
     def decimal_comma(self, comma: int) -> ExpressionError:

@@ -6,21 +6,19 @@ import copy
 import json
 import os
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 
 from rigorcis.errors import InputError, InputWarning
-from rigorcis.model.algebra import substitute
-from rigorcis.model.calculus import derivative
 from rigorcis.model.expression import Expr
 from rigorcis.model.reader import read
 from rigorcis.model.region import Region, Variable
 from rigorcis.model.source import Source
 from rigorcis.model.tables import Document, from_tables, to_toml
-from rigorcis.model.toml import parse_toml
+from rigorcis.model.toml import Table, parse_toml
 from rigorcis.text import atomic_write, decode, limits, printable, read_bytes
+
+Ranges = Mapping[str, object] | Iterable[object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,25 +33,60 @@ class Problem:
     states: tuple[Variable, ...]
     inputs: tuple[Variable, ...]
     disturbances: tuple[Variable, ...]
+    # f = f0 + g·u, with a row for each state. The drift f0 is defined exactly where f is.
     dynamics: tuple[Expr, ...]
+    drift: tuple[Expr, ...]
+    gains: tuple[tuple[Expr, ...], ...]
     region: Region
-    _document: Document = field(repr=False)
-
-    @cached_property
-    def drift(self) -> tuple[Expr, ...]:
-        """f0 in f = f0 + g·u. It is defined exactly where f is."""
-        zero = {u.name: Fraction(0) for u in self.inputs}
-        return tuple(substitute(row, zero) for row in self.dynamics)
-
-    @cached_property
-    def gains(self) -> tuple[tuple[Expr, ...], ...]:
-        """g in f = f0 + g·u, with a row for each state and a column for each input."""
-        return tuple(tuple(derivative(row, u.name) for u in self.inputs) for row in self.dynamics)
+    _document: Document
 
     @staticmethod
     def from_document(document: object) -> Problem:
         """The problem that the `problem` object of a certificate describes."""
         return _build(document, Source("problem"))
+
+    @staticmethod
+    def from_function(
+        function: Callable[..., object],
+        *,
+        states: Ranges,
+        inputs: Ranges | None = None,
+        disturbances: Ranges | None = None,
+        region: Mapping[str, object] | None = None,
+        name: str | None = None,
+    ) -> Problem:
+        """The problem whose next state is `function(x, u)`, or `function(x, u, w)` with disturbances.
+
+        The function is called once, on arrays of symbols. It may use arithmetic, matrix products, and the
+        elementary functions of numpy or `rigorcis.functions`. A float is read as its shortest decimal.
+
+        The other arguments hold what the tables of a problem file do, as in `states={"x": (-1, 1)}`.
+        A plain list of ranges names the variables x1, x2, … or u1, … or w1, ….
+        """
+        from rigorcis.model import tracing  # Reading a file does not need numpy.
+
+        tables = tracing.declare(name, region, states=states, inputs=inputs, disturbances=disturbances)
+        return _from_tables(tables | {"dynamics": tracing.trace(function, tables)}, Source("model"))
+
+    @staticmethod
+    def from_matrices(
+        A: object,
+        B: object = None,
+        *,
+        E: object = None,
+        c: object = None,
+        states: Ranges,
+        inputs: Ranges | None = None,
+        disturbances: Ranges | None = None,
+        region: Mapping[str, object] | None = None,
+        name: str | None = None,
+    ) -> Problem:
+        """The problem x⁺ = Ax + Bu + Ew + c. The other arguments are those of `from_function`."""
+        from rigorcis.model import tracing
+
+        tables = tracing.declare(name, region, states=states, inputs=inputs, disturbances=disturbances)
+        function = tracing.linear_model(tables, A, B, E, c)
+        return _from_tables(tables | {"dynamics": tracing.trace(function, tables)}, Source("model"))
 
     def to_document(self) -> Document:
         """The `problem` object of a certificate."""
@@ -95,17 +128,18 @@ class Problem:
 
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file."""
-    where = printable(os.fspath(path))
-    return _from_text(decode(read_bytes(path, limits.PROBLEM_BYTES), where), Source(where))
+    source = Source(printable(os.fspath(path)))
+    return _from_tables(_parse(read_bytes(path, limits.PROBLEM_BYTES), source), source)
 
 
 def loads(text: str | bytes) -> Problem:
     """Read the text of a problem file."""
     if not isinstance(text, str | bytes):
         raise InputError("loads takes the text of a problem file. Use load for a path.")
-    data = text.encode(errors="surrogatepass") if isinstance(text, str) else text
-    _check_size(len(data), "problem")
-    return _from_text(decode(data, "problem"), Source("problem"))
+    source = Source("problem")
+    data = text.encode(errors="backslashreplace") if isinstance(text, str) else text
+    _check_size(len(data), source.name)
+    return _from_tables(_parse(data, source), source)
 
 
 def _check_size(size: int, where: str) -> None:
@@ -116,21 +150,22 @@ def _check_size(size: int, where: str) -> None:
         )
 
 
-def _from_text(text: str, source: Source) -> Problem:
+def _parse(data: bytes, source: Source) -> Table:
+    text = decode(data, source.name)
     if text.lstrip().startswith("{"):
-        message = "this is JSON, such as a certificate. Give a problem file, which is TOML."
-        raise source.error(None, "", message)
-    return _warned(_build(from_tables(parse_toml(text, source), source), source), source)
+        raise source.error(None, "", "this is JSON, such as a certificate. Give a problem file, in TOML.")
+    return parse_toml(text, source)
+
+
+def _from_tables(tables: Table, source: Source) -> Problem:
+    problem = _build(from_tables(tables, source), source)
+    for doubt in source.doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+    return problem
 
 
 def _build(document: object, source: Source) -> Problem:
-    it = read(document, source)
-    return Problem(
-        it.document["name"], it.states, it.inputs, it.disturbances, it.dynamics, it.region, it.document
-    )
-
-
-def _warned(problem: Problem, source: Source) -> Problem:
-    for doubt in source.doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=4)
-    return problem
+    reading = read(document, source)
+    variables = reading.states, reading.inputs, reading.disturbances
+    functions = reading.dynamics, reading.drift, reading.gains
+    return Problem(reading.document["name"], *variables, *functions, reading.region, reading.document)

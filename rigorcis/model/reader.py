@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rigorcis.model.algebra import value_of
+from rigorcis.interval import DomainError
+from rigorcis.model.algebra import substitute, value_of
+from rigorcis.model.calculus import derivative
 from rigorcis.model.expression import Expr, Var
 from rigorcis.model.extent import RangeError, check_writable, rounded, rounding_step
 from rigorcis.model.parser import Parsed, parse, parse_constraint
@@ -38,6 +40,8 @@ class Reading:
     inputs: tuple[Variable, ...]
     disturbances: tuple[Variable, ...]
     dynamics: tuple[Expr, ...]
+    drift: tuple[Expr, ...]
+    gains: tuple[tuple[Expr, ...], ...]
     region: Region
 
 
@@ -67,11 +71,13 @@ class _Reader:
             tuple(self.variable(*pair, table) for pair in zip(lists[table], plain[table], strict=True))
             for table in ("states", "inputs", "disturbances")
         )
-        dynamics = tuple(self.row(*pair) for pair in zip(lists["states"], plain["states"], strict=True))
+        rows = [self.row(*pair, inputs) for pair in zip(lists["states"], plain["states"], strict=True)]
+        dynamics, drift, gains = zip(*rows, strict=True)
         for table in "inputs", "disturbances":
             self.doubt_unused(lists[table], table)
         plain["region"] = {}
-        return Reading(plain, states, inputs, disturbances, dynamics, self.region(region, plain["region"]))
+        omega = self.region(region, plain["region"])
+        return Reading(plain, states, inputs, disturbances, dynamics, drift, gains, omega)
 
     def keys(self, value: object, keys: Collection[str], label: str) -> Document:
         if not isinstance(value, dict):
@@ -172,10 +178,18 @@ class _Reader:
         self.scope.names[copy["name"]] = Meaning("parameter", parsed.expr, parsed.rational, *size)
         copy["value"] = parsed.text
 
-    def row(self, entry: Document, copy: Document) -> Expr:
-        parsed = self.expression(entry["next"], entry["next"], _label(copy["name"], "dynamics"), _ROLES)
-        copy["next"] = parsed.text
-        return parsed.expr
+    def row(
+        self, entry: Document, copy: Document, inputs: Sequence[Variable]
+    ) -> tuple[Expr, Expr, tuple[Expr, ...]]:
+        """A row of f, of f0 and of g. The parser has seen that f is affine in u, so g is its derivative."""
+        text, label = entry["next"], _label(copy["name"], "dynamics")
+        parsed = self.expression(text, text, label, _ROLES)
+        copy["next"], f = parsed.text, parsed.expr
+        try:
+            drift = substitute(f, {u.name: Fraction(0) for u in inputs})
+            return f, drift, tuple(derivative(f, u.name) for u in inputs)
+        except DomainError as error:
+            raise self.source.error(text, label, f"{error}. Round the numbers.") from None
 
     def doubt_unused(self, entries: Sequence[Document], table: str) -> None:
         for name in (entry["name"] for entry in entries):
@@ -207,7 +221,7 @@ class _Reader:
             parsed = self.expression(item, near, label)
             value = value_of(parsed.expr)
             if value is None or not parsed.rational:
-                message = f"{quoted(item)} is not rational. List decimals, and put factors such as pi in [dynamics]."
+                message = f"{quoted(item)} is not rational. Move factors such as pi into [dynamics]."
                 raise self.source.error(item, label, message)
             if value in texts:
                 message = (
@@ -294,7 +308,7 @@ class _Reader:
         sides = {name: _free_side(state, key) for name, (state, _) in self.axes.items()}
         texts: Document = {}
         for written, side in given.items():
-            name = str(plain_name(str(written)))
+            name = str(plain_name(str(written), self.axes))
             if name not in self.axes or name in texts:
                 fault = "a duplicate." if name in texts else f"not a state.{suggestion(name, self.axes)}"
                 raise self.source.error(

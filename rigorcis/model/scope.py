@@ -1,5 +1,6 @@
 """The names that an expression may use, and what to say about one that it may not."""
 
+import unicodedata
 from dataclasses import dataclass, field
 
 from rigorcis.interval import FUNCTIONS
@@ -65,7 +66,9 @@ class Scope:
         if name == "e":
             return "unknown name 'e'. Write exp(x) for e^x, or declare e under [parameters]."
         close = suggestion(name, ["pi", *self.names])
-        return f"unknown name {quoted(name)}.{close} Correct it, or declare it under [parameters]."
+        # A Cyrillic х looks just like an x.
+        letter = next((f" (with {unicodedata.name(c, 'a foreign letter')})" for c in name if c > "z"), "")
+        return f"unknown name {quoted(name)}{letter}.{close} Correct it, or declare it under [parameters]."
 
     def unknown_function(self, name: str) -> str:
         if name in self.names or name in ("pi", "π"):

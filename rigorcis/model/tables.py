@@ -98,13 +98,14 @@ def _states(states: Table, dynamics: Table, source: Source) -> list[Document]:
     names = {plain_name(name) for name in states}
     rows: Table = {}
     for name, row in dynamics.items():
-        if plain_name(name) not in names:
+        state = plain_name(name, names)
+        if state not in names:
             close = suggestion(name.removesuffix("_next"), states)
             message = f"{quoted(name)} is not a state.{close} Name each row after an entry of [states]."
             raise source.error(name, "[dynamics]", message)
-        if plain_name(name) in rows:
+        if state in rows:
             raise source.error(name, "[dynamics]", f"{quoted(name)} is a duplicate. Keep only one.")
-        rows[plain_name(name)] = row
+        rows[state] = row
     for name in states:
         if plain_name(name) not in rows:
             message = f"the state {quoted(name)} has no row in [dynamics]. Add one that gives its next value."

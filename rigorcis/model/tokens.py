@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rigorcis.text import plain_signs, quoted
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_MICRO, _MU = "\xb5", "\u03bc"
 _RAISED = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 
 _OPERATORS = {text: text for text in ("**", "<=", ">=", *"+-*/^(),")} | {
@@ -68,12 +69,16 @@ class Token(NamedTuple):
     end: int
 
 
-def plain_name(name: str) -> str:
-    """The name with its accents composed and the micro sign as μ, since no reader can tell those apart.
+def plain_name(name: str, declared: Container[str] = ()) -> str:
+    """The name with its accents composed, and with μ or the micro sign as it was declared.
 
-    This is not NFKC, which would also turn x² into x2.
+    No reader can tell those spellings apart. This is not NFKC, which would also turn x² into x2.
     """
-    return name if name.isascii() else unicodedata.normalize("NFC", name).replace("\xb5", "μ")
+    if name.isascii():
+        return name
+    name = unicodedata.normalize("NFC", name)
+    spellings = name, name.replace(_MICRO, _MU), name.replace(_MU, _MICRO)
+    return next((spelling for spelling in spellings if spelling in declared), name)
 
 
 def tokenize(text: str, declared: Container[str]) -> list[Token]:
@@ -119,8 +124,9 @@ def _name(text: str, start: int, declared: Container[str]) -> Token:
     # The middle dot is legal in a name. It means a product unless that very name has been declared.
     if text.startswith("·", end) and text[first - 1 : first] != "·":
         whole = _name_end(text, end, stop="")
-        end = whole if plain_name(text[first:whole]) in declared else end
-    return Token(Kind.NAME if first == start else Kind.LIBRARY_NAME, plain_name(text[first:end]), start, end)
+        end = whole if plain_name(text[first:whole], declared) in declared else end
+    kind = Kind.NAME if first == start else Kind.LIBRARY_NAME
+    return Token(kind, plain_name(text[first:end], declared), start, end)
 
 
 def _name_end(text: str, at: int, stop: str) -> int:
