@@ -16,11 +16,10 @@ from rigorcis.certificate.reader import read_claims
 from rigorcis.certificate.writer import ClaimWriter, layout, plain
 from rigorcis.errors import InputError
 from rigorcis.model import Problem
-from rigorcis.text import atomic_write, decode, read_bytes
+from rigorcis.text import atomic_write, decode, limits, printable, read_bytes
 
 FORMAT = "rigorcis-certificate"
 VERSION = 1
-_LARGEST_FILE = 512 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +39,8 @@ class Certificate:
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Certificate":
         """Read a file, gzipped or not. This checks its form, not its claims."""
-        where = os.fspath(path)
-        text = decode(read_bytes(path, _LARGEST_FILE), where)
+        where = printable(os.fspath(path))
+        text = decode(read_bytes(path, limits.CERTIFICATE_BYTES), where)
         try:
             document = syntax.parse(text)
             del text
@@ -55,7 +54,7 @@ class Certificate:
         top = syntax.fields(document, "certificate", ("format", "version", "problem", "claims"), ("notes",))
         notes = top.get("notes", {})
         if not isinstance(notes, dict) or not all(isinstance(note, str) for note in notes.values()):
-            raise InputError("notes: expected an object whose values are strings")
+            raise InputError("notes: expected an object whose values are strings.")
         problem = Problem.from_document(top["problem"])
         claims = read_claims(top["claims"], problem)
         return cls(problem, claims.get("inner"), claims.get("outer"), claims.get("polytope"), notes)
@@ -97,7 +96,7 @@ class Certificate:
     def fraction(self) -> Fraction:
         """The volume of the inner set or polytope, as a share of the bounding box."""
         if self.polytope:
-            return self._share(self.polytope.volume())
+            return self._share(self.polytope.shape.volume)
         assert self.inner
         return self._share(self.inner.boxes.volume())
 
@@ -122,9 +121,8 @@ def _require_known_version(document: object) -> None:
     top = syntax.folded(document, "certificate") if isinstance(document, dict) else {}
     if top.get("format") != FORMAT:
         raise InputError(
-            f'this JSON is not a certificate: it lacks "format": "{FORMAT}";'
-            " write one with `rigorcis solve PROBLEM -o CERT`"
+            f'this JSON is not a certificate: it lacks "format": "{FORMAT}". {syntax.HOW_TO_WRITE}'
         )
     if "version" in top and (version := syntax.whole_number(top["version"], "version")) != VERSION:
-        remedy = "upgrade rigorcis to read it" if version > VERSION else "no release wrote such a file"
-        raise InputError(f"the format has version {version}, and this release reads {VERSION}; {remedy}")
+        remedy = "Upgrade rigorcis to read it." if version > VERSION else syntax.HOW_TO_WRITE
+        raise InputError(f"the format has version {version}, and this release reads {VERSION}. {remedy}")

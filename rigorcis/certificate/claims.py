@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,9 @@ from numpy.typing import ArrayLike
 from rigorcis.certificate.boxes import Boxes
 from rigorcis.certificate.partition import Indices
 from rigorcis.model import Box
+
+if TYPE_CHECKING:
+    from rigorcis.polytope import Polytope
 
 Vector = tuple[Fraction, ...]
 
@@ -95,3 +100,10 @@ class PolytopeClaim:
     rows: tuple[Vector, ...]
     vertices: tuple[tuple[Vector, Vector], ...]
     """Pairs of a state and its input."""
+
+    @cached_property
+    def shape(self) -> "Polytope":
+        """The set that the rows leave. If it is unbounded, that is an `InputError`."""
+        from rigorcis.polytope import Polytope
+
+        return Polytope.from_halfspaces((row[:-1], row[-1]) for row in self.rows)

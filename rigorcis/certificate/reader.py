@@ -22,9 +22,7 @@ from rigorcis.certificate.partition import Indices
 from rigorcis.certificate.syntax import fields, folded, items, shown, whole_number
 from rigorcis.errors import InputError
 from rigorcis.model import Box, Problem
-from rigorcis.text import parse_number
-
-_DENOMINATOR_BITS = 16384
+from rigorcis.text import limits, parse_number
 
 
 def read_claims(claims: object, problem: Problem) -> dict[str, Any]:
@@ -41,12 +39,12 @@ def read_claims(claims: object, problem: Problem) -> dict[str, Any]:
         kind = folded(claim, where).get("kind")
         if not isinstance(kind, str) or kind not in readers:
             cause = "the key 'kind' is missing" if kind is None else f"unknown kind of claim, {shown(kind)}"
-            raise InputError(f"{where}: {cause}; this release knows {', '.join(readers)}")
+            raise InputError(f"{where}: {cause}. This release knows {', '.join(readers)}.")
         if kind in found:
-            raise InputError(f"{where}: a second {kind} claim; a certificate holds at most one")
+            raise InputError(f"{where}: a second {kind} claim. Keep only one.")
         found[kind] = readers[kind](claim, where)
     if ("inner" in found) == ("polytope" in found):
-        raise InputError("claims: there must be exactly one claim of the kind inner or polytope")
+        raise InputError("claims: there must be exactly one claim of the kind inner or polytope.")
     return found
 
 
@@ -63,7 +61,7 @@ class _ClaimReader:
         claim = fields(value, where, ("kind", "margin", "coordinates", "input_sets", "boxes"))
         margin = self._number(claim["margin"], f"{where}.margin")
         if margin < 0:
-            raise InputError(f"{where}.margin: a margin cannot be negative")
+            raise InputError(f"{where}.margin: a margin cannot be negative.")
         coordinates = self._coordinates(claim["coordinates"], f"{where}.coordinates")
         input_sets = _lists_of(self._input_piece, claim["input_sets"], f"{where}.input_sets")
         boxes, extras = _boxes(claim["boxes"], f"{where}.boxes", coordinates, ["an input set"])
@@ -97,7 +95,7 @@ class _ClaimReader:
         if type(value) is int:
             value = str(value)
         if not isinstance(value, str):
-            raise InputError(f'{where}: expected a number such as "0.25" or "1/3", found {shown(value)}')
+            raise InputError(f'{where}: expected a number such as "0.25" or "1/3", found {shown(value)}.')
         number = self._numbers.get(value)
         if number is None:
             try:
@@ -115,19 +113,19 @@ class _ClaimReader:
         for pair in items(value, where, self._sizes["input"], "a range for each input"):
             lo, hi = (self._number(end, where) for end in items(pair, where, 2, "lo and hi"))
             if lo > hi:
-                raise InputError(f"{where}: lo {shown(pair[0])} is above hi {shown(pair[1])}; swap them")
+                raise InputError(f"{where}: lo {shown(pair[0])} is above hi {shown(pair[1])}. Swap them.")
             ranges.append((lo, hi))
         return tuple(ranges)
 
     def _input_piece(self, value: object, where: str) -> InputBox | InputHull:
         piece = fields(value, where, (), ("box", "vertices"))
         if len(piece) != 1:
-            raise InputError(f"{where}: a polytope has exactly one of the keys 'box' and 'vertices'")
+            raise InputError(f"{where}: a polytope has exactly one of the keys 'box' and 'vertices'.")
         if "box" in piece:
             return InputBox(self._input_box(piece["box"], f"{where}.box"))
         place = f"{where}.vertices"
         if not items(piece["vertices"], place):
-            raise InputError(f"{place}: a hull needs at least one vertex")
+            raise InputError(f"{place}: a hull needs at least one vertex.")
         return InputHull(tuple(self._vector(vertex, place, "input") for vertex in piece["vertices"]))
 
     def _case(self, value: object, where: str) -> Case:
@@ -142,13 +140,13 @@ class _ClaimReader:
             axis = tuple(self._number(entry, place) for entry in items(entries, place))
             for position, (before, after) in enumerate(pairwise(axis), 1):
                 if before >= after:
-                    raise InputError(f"{place}[{position}]: coordinates must be strictly increasing")
+                    raise InputError(f"{place}[{position}]: coordinates must be strictly increasing.")
             common = 1
             for denominator in {number.denominator for number in axis}:
                 common = math.lcm(common, denominator)
-                if common.bit_length() > _DENOMINATOR_BITS:
+                if common.bit_length() > limits.RATIONAL_BITS:
                     raise InputError(
-                        f"{place}: the common denominator is past the limit of {_DENOMINATOR_BITS:,} bits"
+                        f"{place}: the common denominator is past the limit of {limits.RATIONAL_BITS:,} bits."
                     )
             axes.append(axis)
         return tuple(axes)
@@ -170,7 +168,7 @@ def _boxes(value: object, where: str, coordinates: Coordinates, extras: list[str
     for axis, values in enumerate(coordinates):
         lo, hi = indices[:, axis].T
         if (lo > hi).any():
-            raise InputError(f"{where}[{np.argmax(lo > hi)}]: lo is above hi on axis {axis}; swap them")
+            raise InputError(f"{where}[{np.argmax(lo > hi)}]: lo is above hi on axis {axis}. Swap them.")
         _require_below(hi, len(values), where, f"coordinates[{axis}]")
     return Boxes(coordinates, np.ascontiguousarray(indices)), table[:, bounds:].T.copy()
 
@@ -195,5 +193,5 @@ def _require_below(column: Indices, length: int, where: str, target: str) -> Non
         row = np.argmax(column >= length)
         raise InputError(
             f"{where}[{row}]: the index {column[row]} is past the end of {target},"
-            f" whose {length} entries count from 0"
+            f" whose {length} entries count from 0."
         )

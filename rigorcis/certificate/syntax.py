@@ -1,6 +1,5 @@
 """The JSON under a certificate: text to plain values, and checks of their shape."""
 
-import difflib
 import json
 import re
 import unicodedata
@@ -8,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from rigorcis.errors import InputError
+from rigorcis.text import limits, plain_signs, quoted, suggestion
 
-_LONGEST_INTEGER = 2500
+HOW_TO_WRITE = "Write a certificate with `rigorcis solve PROBLEM -o CERT`."
+
 _TOML_TABLE = re.compile(r"^[ \t]*\[[ \t]*(states|dynamics)[ \t]*\]", re.IGNORECASE | re.MULTILINE)
-_PASTED = "\u00a0\u2009\u202f\u2212"
-_STRING_OR_PASTED = re.compile(rf'"(?:[^"\\]++|\\.)*+"?|[{_PASTED}]')
+_STRING_OR_PASTED = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^\x00-\x7f]+')
 
 
 def parse(text: str) -> object:
@@ -21,17 +21,18 @@ def parse(text: str) -> object:
         try:
             return _loads(text)
         except json.JSONDecodeError as error:
-            if text[error.pos : error.pos + 1] not in set(_PASTED):
+            stray = text[error.pos : error.pos + 1]
+            if plain_signs(stray) == stray:
                 raise
             return _loads(_STRING_OR_PASTED.sub(_as_typed, text))
     except json.JSONDecodeError as error:
         raise InputError(_diagnosis(text, error)) from None
     except RecursionError:
-        raise InputError("its brackets are nested far deeper than any certificate's") from None
+        raise InputError("its brackets are nested far deeper than any certificate's.") from None
     except InputError:
         raise
     except ValueError:  # Python's own limit on the digits of an integer
-        raise InputError(f"a number is past the limit of {_LONGEST_INTEGER:,} characters") from None
+        raise InputError(f"a number is past the limit of {limits.NUMBER_CHARACTERS:,} characters.") from None
 
 
 def _loads(text: str) -> object:
@@ -39,48 +40,48 @@ def _loads(text: str) -> object:
 
 
 def _as_typed(match: re.Match[str]) -> str:
-    found = match[0]
-    return found if found[0] == '"' else "-" if found == "\u2212" else " "
+    return match[0] if match[0].startswith('"') else plain_signs(match[0])
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     entries: dict[str, object] = {}
     for key, value in pairs:
         if key in entries:
-            raise InputError(f"the key {shown(key)} is repeated in one object; keep only one")
+            raise InputError(f"the key {shown(key)} is repeated in one object. Keep only one.")
         entries[key] = value
     return entries
 
 
 def _inexact(text: str) -> NoReturn:
     raise InputError(
-        f"the bare number {text[:40]} is not an integer, and JSON tools round such numbers;"
-        f' write it in quotes, as "{text[:40]}"'
+        f"the bare number {text[:40]} is not an integer, and JSON tools round such numbers."
+        f' Write it in quotes, as "{text[:40]}".'
     )
 
 
 def _not_finite(text: str) -> NoReturn:
-    raise InputError(f"{text} is not a number; a certificate holds only exact, finite numbers")
+    raise InputError(f"{text} is not a number. Write an exact, finite one in quotes.")
 
 
 def _diagnosis(text: str, error: json.JSONDecodeError) -> str:
     if not text or text.isspace():
-        return "the file is empty; write a certificate with `rigorcis solve PROBLEM -o CERT`"
+        return f"the file is empty. {HOW_TO_WRITE}"
     if not text.lstrip().startswith("{"):
         if _TOML_TABLE.search(text[: 1 << 20]):
-            return "this is a problem file, not a certificate; make one with `rigorcis solve PROBLEM -o CERT`"
+            return f"this is a problem file, not a certificate. {HOW_TO_WRITE}"
         return (
-            "this is not a certificate, which is JSON and starts with '{';"
-            " to judge another tool's result, use `rigorcis audit PROBLEM FILE`"
+            "this is not a certificate, which is JSON and starts with '{'."
+            " To judge another tool's result, use `rigorcis audit PROBLEM FILE`."
         )
     rest = text[error.pos :].strip()
     cut_short = error.msg.startswith("Unterminated") or re.fullmatch(r"[\w\\.+-]{0,6}", rest)
     if cut_short and error.msg != "Extra data":
-        return f"the file is truncated: it ends in the middle, on line {error.lineno}; copy or write it again"
-    found = f"{shown(rest[:1])} ({unicodedata.name(rest[:1] or ' ', 'a control character').lower()})"
+        return f"the file is truncated on line {error.lineno}. Copy or write it again."
+    found = unicodedata.name((text[error.pos :] or " ")[0], "control character").lower()
+    cause = error.msg.removesuffix(" at")
     return (
-        f"line {error.lineno}, column {error.colno}: malformed JSON at {found}: {error.msg.removesuffix(' at')};"
-        " mend the file there, or write it again"
+        f"line {error.lineno}, column {error.colno}: malformed JSON at the {found} ({cause})."
+        " Mend the file there, or write it again."
     )
 
 
@@ -88,8 +89,7 @@ def shown(value: object) -> str:
     """A value for a message: short, and free of control characters."""
     if isinstance(value, list | dict):
         return f"a list of {len(value)}" if isinstance(value, list) else "an object"
-    text = repr(value) if isinstance(value, str) else json.dumps(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    return quoted(value) if isinstance(value, str) else json.dumps(value)[:40]
 
 
 def fields(
@@ -100,19 +100,18 @@ def fields(
     known = [*required, *optional]
     for key in entries:
         if key not in known:
-            close = difflib.get_close_matches(key[:100], known, n=1)
-            hint = f"did you mean '{close[0]}'?" if close else f"the keys here are {', '.join(known)}"
-            raise InputError(f"{where}: unknown key {shown(key)}; {hint}")
+            hint = suggestion(key, known) or f" The keys here are {', '.join(known)}."
+            raise InputError(f"{where}: unknown key {shown(key)}.{hint}")
     for key in required:
         if key not in entries:
-            raise InputError(f"{where}: the key '{key}' is missing")
+            raise InputError(f"{where}: the key '{key}' is missing. Add it.")
     return entries
 
 
 def folded(value: object, where: str) -> dict[str, Any]:
     """An object, with its keys in lower case."""
     if not isinstance(value, dict):
-        raise InputError(f"{where}: expected an object, found {shown(value)}")
+        raise InputError(f"{where}: expected an object, found {shown(value)}.")
     return _object([(key.lower(), entry) for key, entry in value.items()])
 
 
@@ -120,7 +119,7 @@ def items(value: object, where: str, length: int | None = None, each: str = "") 
     """A list; where a length is given, `each` says what its entries are."""
     if not isinstance(value, list) or length not in (None, len(value)):
         expected = "a list" if length is None else f"a list of {length} ({each})"
-        raise InputError(f"{where}: expected {expected}, found {shown(value)}")
+        raise InputError(f"{where}: expected {expected}, found {shown(value)}.")
     return value
 
 
@@ -129,5 +128,5 @@ def whole_number(value: object, where: str) -> int:
     if isinstance(value, str) and re.fullmatch(r"[0-9]{1,19}", value.strip()):
         value = int(value)
     if type(value) is not int or not 0 <= value < 2**63:
-        raise InputError(f"{where}: expected an integer from 0 to 2^63 - 1, found {shown(value)}")
+        raise InputError(f"{where}: expected an integer from 0 to 2^63 - 1, found {shown(value)}.")
     return value

@@ -53,7 +53,7 @@ class BoxTree:
         return tuple(array.ravel().data for array in (self.bounds, self.boxes, self.starts, self.order))
 
     def search(self, limits: Sequence[tuple[int, int]]) -> list[int]:
-        """The rows, in order, whose hi is at least the first limit and lo at most the second, on each axis."""
+        """The rows, in order, with hi ≥ the first limit and lo ≤ the second on each axis."""
         bounds, boxes, starts, order = self._views
         width = 2 * len(limits)
 
