@@ -1,0 +1,244 @@
+"""The inner claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice, product, repeat
+from operator import lt
+from typing import Any
+
+from .findings import OUTSIDE, Counterexample, Findings, escape
+from .images import Inputs, Model, System
+from .lattice import CHOICE, Cell, Index, Lattice, Tile, divide, enclosing
+from .problem import Problem
+from .prover import Job, Prover
+from .reading import FormatError, entries, fields, number, ranges, vector
+from .region import Region
+from .sets import (
+    Box,
+    Piece,
+    Point,
+    clearance,
+    closed,
+    closure,
+    contains,
+    convex_hull,
+    faces,
+    hull,
+    inner_point,
+    simple,
+    singleton,
+)
+
+
+class InnerClaim:
+    def __init__(self, problem: Problem, document: Any) -> None:
+        keys = "kind", "margin", "coordinates", "input_sets", "boxes"
+        _, margin, coordinates, input_sets, boxes = fields(document, "inner claim", *keys)
+        self.problem, self.margin, self.lattice = (
+            problem,
+            number(margin, "margin"),
+            Lattice(problem, coordinates),
+        )
+        if self.margin < 0:
+            raise FormatError("margin: it must not be negative")
+        self.input_sets = [
+            [self._polytope(polytope, f"input_sets[{k}]") for polytope in entries(union, "input_sets")]
+            for k, union in enumerate(entries(input_sets, "input_sets"))
+        ]
+        *ends, choices = self.lattice.columns(boxes, "boxes", [len(self.input_sets)])
+        self.boxes: list[Cell] = list(zip(*ends, repeat(0), choices))
+        self.tree = Tile(self.lattice.frame, self.boxes)
+
+    def _polytope(self, document: Any, where: str) -> Inputs:
+        if type(document) is dict and "vertices" in document:
+            points = entries(fields(document, where, "vertices")[0], where, 1)
+            return Inputs.of_points([vector(point, where, self.problem.m) for point in points])
+        return Inputs.of_box(ranges(fields(document, where, "box")[0], where, self.problem.m))
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.problem, self.lattice, self.margin)
+
+    def check(self, rows: list[int]) -> Findings:
+        """A row is proved unless one of the three conditions leaves it in doubt."""
+        prover = InnerProver(self)
+        doubtful = prover.off_region(rows, self.problem.region) | prover.off_inputs(rows)
+        doubtful |= prover.off_set([row for row in rows if row not in prover.refuted])
+        return Findings(proved=[row for row in rows if row not in doubtful], refuted=prover.refuted)
+
+    def holds(self, state: Point) -> bool:
+        return any(
+            contains(closure(piece), state) for piece in self.lattice.pieces(self.tree, singleton(state))
+        )
+
+    def covers(self, box: Box) -> bool:
+        return not any(self.lattice.uncovered(self.tree, box))
+
+    def distance(self, boxes: Sequence[Box], most: Fraction | None = None) -> Fraction | None:
+        """Rule distance: a box of the set that is further than the radius on some axis cannot lower it."""
+        bounds = hull(boxes)
+        radius = min(hi - lo for lo, hi in self.problem.bounds.outer) / 2**20 if most is None else most
+        while True:
+            nearby = self.lattice.pieces(self.tree, tuple((lo - radius, hi + radius) for lo, hi in bounds))
+            best = radius
+            for gap, piece in sorted((_gap(bounds, closure(piece)), piece) for piece in nearby):
+                if gap <= 0 or (len(boxes) > 1 and gap < best):
+                    found = clearance(convex_hull(boxes), faces(piece)) if len(boxes) > 1 else ()
+                    if isinstance(found, tuple):
+                        return None
+                    gap = found
+                best = min(best, gap)
+            if best < radius or most is not None or not self.boxes:
+                return best
+            radius = max(2 * radius, _gap(bounds, self.lattice.real(self.lattice.frame)))
+
+
+def _gap(a: Box, b: Box) -> Fraction:
+    return max(max(p[0] - q[1], q[0] - p[1]) for p, q in zip(a, b, strict=True))
+
+
+class InnerProver(Prover):
+    """Each of the three conditions returns the rows that it could not prove."""
+
+    def __init__(self, claim: InnerClaim) -> None:
+        super().__init__(claim.system, claim.tree)
+        self.claim, self.refuted, self.furthest = claim, dict[int, Counterexample](), Fraction(0)
+
+    def off_region(self, rows: list[int], region: Region) -> set[int]:
+        """Condition 1, for a whole group at once where its hull lies in the region."""
+        boxes = self.claim.boxes
+        box = self.lattice.real(enclosing([boxes[row] for row in rows], 2 * self.problem.n))
+        if not (near := region.doubts(box)):
+            return set()
+        if len(rows) > 1:
+            return set().union(*(self.off_region(half, near) for half in divide(rows, boxes)))
+        answer = near.holds(box, budget=max(self.patience, 1))
+        if isinstance(answer, tuple):
+            self.refuted[rows[0]] = Counterexample(OUTSIDE, answer)
+        elif not answer:
+            self.patience //= 2
+        return set() if answer is True else set(rows)
+
+    def off_inputs(self, rows: list[int]) -> set[int]:
+        """Condition 2."""
+        boxes, doubtful = self.claim.boxes, set()
+        faults = {
+            choice: self._input_fault(self.claim.input_sets[choice])
+            for choice in {boxes[row][CHOICE] for row in rows}
+        }
+        for row in rows:
+            if fault := faults[boxes[row][CHOICE]]:
+                doubtful.add(row)
+                reason, control = fault
+                if reason:
+                    state = inner_point(closed(self.lattice.real(boxes[row])))
+                    self.refuted.setdefault(row, Counterexample(reason, state, control))
+        return doubtful
+
+    def _input_fault(self, union: list[Inputs]) -> tuple[str, Point | None] | None:
+        """Rule inputs-allowed: None if the set is non-empty and in U. Else a proved fault, or a blank."""
+        problem, fault = self.problem, None
+        if not union:
+            return "the box has no input", None
+        for polytope in union:
+            box = polytope.box or hull(map(singleton, polytope.points()))
+            if all(
+                least <= lo
+                and hi <= most
+                and (values is None or (lo == hi and problem.is_listed(values, lo)))
+                for (lo, hi), (least, most), values in zip(
+                    box, problem.inputs.inner, problem.values, strict=True
+                )
+            ):
+                continue
+            fault, points = ("", None), polytope.points()
+            # On the way from one vertex to another, a listed input takes values that are not listed.
+            between = (tuple(a + (b - a) / 20_011 for a, b in zip(points[0], p, strict=True)) for p in points)
+            middles = (tuple((a + b) / 2 for a, b in zip(points[0], p, strict=True)) for p in points)
+            for control in *points, *middles, *between:
+                if problem.within_inputs(singleton(control)) is None:
+                    return "the input is listed for the box, but is not allowed", control
+        return fault
+
+    def off_set(self, rows: list[int]) -> set[int]:
+        """Condition 3. Rule input-hull: what holds for a box around several polytopes holds for each."""
+        unions = {row: self.claim.input_sets[self.claim.boxes[row][CHOICE]] for row in rows}
+        many = [row for row in rows if len(unions[row]) > 3]
+        around = {row: hull(p.box or hull(map(singleton, p.points())) for p in unions[row]) for row in many}
+        left = self.sweep([self._job(row, Inputs.of_box(box)) for row, box in around.items()])
+        rows = [row for row in rows if row in left or row not in around]
+        left = self.sweep([self._job(row, polytope) for row in rows for polytope in unions[row]])
+        return {
+            row
+            for row in sorted(left)
+            if row in self.refuted
+            or not all(self.examine(self._job(row, polytope)) for polytope in unions[row])
+        }
+
+    def _job(self, row: int, inputs: Inputs) -> Job:
+        return Job(self.claim.boxes[row][:-2] + self.lattice.disturbances, inputs, 0, row)
+
+    def obstacles(self, leaf: Tile, reach: Sequence[int], job: Job) -> tuple[Index, int]:
+        return leaf.gaps, leaf.gaps.meeting(reach)
+
+    def misses(self, model: Model, job: Job) -> bool:
+        """Rule touching: an enclosure within the frame lies in the set if it misses the closed gaps. If it
+        has width along every axis, it need only miss their interiors.
+        """
+        inset, reach = 1, self.reach(model, job, 1)
+        if not reach:
+            inset, reach = 0, self.reach(model, job, 0) or []
+        frame = self.lattice.frame
+        inside = all(map(lt, frame[::2], reach[::2])) and all(map(lt, reach[1::2], frame[1::2]))
+        return inside and not any(self.blockers(model, job, reach, inset))
+
+    def forbidden(self, bounds: Box, cells: Iterator[Cell], job: Job) -> Iterator[Piece]:
+        return self.lattice.uncovered(self.tree, bounds, cells)
+
+    def hopeless(self, model: Model | None, job: Job) -> bool:
+        return bool(self.refuted) and self.refute(model, job)
+
+    def refute(self, model: Model | None, job: Job, suspect: Point | None = None) -> bool:
+        problem, n, k = self.problem, self.problem.n, self.problem.n + self.problem.p
+        for guess in self._guesses(model, job, suspect):
+            state, control, offset = guess[:n], guess[k:-n], guess[-n:] if any(guess[-n:]) else None
+            disturbance = tuple(
+                min(max(w, lo), hi)
+                for w, (lo, hi) in zip(guess[n:k], problem.disturbances.inner, strict=True)
+            )
+            trial = problem, self.claim, state, (singleton(control), disturbance), offset
+            if problem.admits(control) and (found := escape(*trial, most=self.furthest)):
+                if found.distance == self.furthest:  # Only a record is worth measuring in full.
+                    found = escape(*trial) or found
+                    self.furthest = max(self.furthest, found.distance or self.furthest)
+                self.refuted.setdefault(job.row, found)
+                return True
+        return False
+
+    def _guesses(self, model: Model | None, job: Job, suspect: Point | None) -> Iterator[Point]:
+        """Points (x, w, u, offset) of the job that may leave the set, the simplest first."""
+        n, box = self.problem.n, self.lattice.real(job.box, len(job.box) // 2)
+        if suspect:
+            free = box + (job.inputs.box or ())
+            for digits in 1, 2, 4, 8, 16:
+                near = (
+                    (v, (hi - lo) / 10**digits, lo, hi)
+                    for v, (lo, hi) in zip(suspect[n:], free, strict=False)
+                )
+                yield (
+                    *(simple(max(lo, v - d), min(hi, v + d)) for v, d, lo, hi in near),
+                    *suspect[n + len(free) :],
+                )
+            yield suspect[n:]
+        elif model:
+            for direction in *model.units, *model.directions(job.box, job.inputs)[:4]:
+                for sign in 1, -1:
+                    corner = model.lowest(job.box, job.inputs, [sign * d for d in direction])
+                    if not self.claim.holds(corner[:n]):
+                        yield corner[n:]
+        else:
+            for place in inner_point(closed(box)), *islice(product(*box), 16):
+                yield (*place, *job.inputs.points()[0], *[Fraction(0)] * n)

@@ -1,0 +1,173 @@
+"""The polytope claim."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, lcm
+from typing import Any
+
+from .findings import OUTSIDE, Counterexample, Findings, escape
+from .intervals import Undecided
+from .problem import Problem
+from .reading import FormatError, entries, fields, vector
+from .sets import Box, Face, Piece, Point, clearance, closed, convex_hull, dot, faces, hull, singleton
+
+WORK = 20_000_000  # comparisons that may be spent on finding the vertices
+
+
+class PolytopeClaim:
+    def __init__(self, problem: Problem, document: Any) -> None:
+        _, rows, vertices = fields(document, "polytope claim", "kind", "rows", "vertices")
+        self.problem, self.controls = problem, dict[Point, list[Point]]()
+        self.faces = [
+            Face(r[:-1], r[-1]) for r in (vector(row, "rows", problem.n + 1) for row in entries(rows, "rows"))
+        ]
+        for entry in entries(vertices, "vertices"):
+            state, control = fields(entry, "vertices", "state", "input")
+            controls = self.controls.setdefault(vector(state, "vertices", problem.n), [])
+            controls.append(vector(control, "vertices", problem.m))
+
+    def holds(self, state: Point) -> bool:
+        return all(dot(a, state) <= b for a, b, _ in self.faces)
+
+    def covers(self, box: Box) -> bool:
+        return all(dot(a, _highest(box, a)) <= b for a, b, _ in self.faces)
+
+    def distance(self, boxes: Sequence[Box], most: Fraction | None = None) -> Fraction | None:
+        """Sides join the test one at a time, as they cut off the point found so far."""
+        body, sides = convex_hull(boxes), list[Face]()
+        found: Point | Fraction = body([Fraction(0)] * self.problem.n)
+        while isinstance(found, tuple):
+            if self.holds(found):
+                return None
+            excess = [(dot(a, found) - b) / (sum(abs(v) for v in a) or 1) for a, b, _ in self.faces]
+            sides.append(self.faces[excess.index(max(excess))])
+            found = clearance(body, sides)
+        return found
+
+    @cached_property
+    def generators(self) -> tuple[list[Point], list[Point]]:
+        """Rule double-description: P is the hull of the points plus the cone of the rays.
+
+        The cone {(x, t): a . x <= b t, t >= 0} is cut from the whole space one side at a time. It is held as
+        lines and extreme rays, each ray with the mask of the sides on which it lies.
+        """
+        n, work = self.problem.n, 0
+        lines = [[int(k == i) for k in range(n + 1)] for i in range(n + 1)]
+        rays: list[tuple[list[int], int]] = []
+        rows: list[list[Fraction | int]] = [[*[0] * n, 1], *([-v for v in a] + [b] for a, b, _ in self.faces)]
+        for count, row in enumerate(rows):
+            unit = lcm(*(v.denominator for v in row))
+            side, bit = [int(v * unit) for v in row], 1 << count
+            if line := next((line for line in lines if dot(side, line)), None):
+                lines.remove(line)
+                line = line if dot(side, line) > 0 else [-v for v in line]
+                lines = [_onto(side, line, other) for other in lines]
+                rays = [(_onto(side, line, ray), mask | bit) for ray, mask in rays] + [(line, bit - 1)]
+                continue
+            heights = [(dot(side, ray), ray, mask) for ray, mask in rays]
+            rays = [(ray, mask if height else mask | bit) for height, ray, mask in heights if height >= 0]
+            for _, below, first in (entry for entry in heights if entry[0] < 0):
+                for height, above, second in heights:
+                    work, shared = work + 1, first & second
+                    if height > 0 and shared.bit_count() >= n - 1 - len(lines):
+                        work += len(heights)
+                        if (
+                            sum(mask & shared == shared for _, _, mask in heights) == 2
+                        ):  # They are neighbours.
+                            rays.append((_onto(side, above, below), shared | bit))
+                    if work > WORK:
+                        raise Undecided("the polytope has too many vertices")
+        points = [tuple(Fraction(v, ray[n]) for v in ray[:n]) for ray, _ in rays if ray[n]]
+        return points, [
+            tuple(map(Fraction, ray[:n])) for ray in lines + [ray for ray, _ in rays if not ray[n]]
+        ]
+
+    def check(self) -> Findings:
+        """The polytope counts as row 0. An empty one has no row."""
+        problem = self.problem
+        if any(problem.values) or any(
+            p[0].nonlinear.terms or any(g.terms for g in p[1:]) for p in problem.parts
+        ):
+            raise FormatError(
+                "a polytope claim needs rational affine dynamics and no listed input; use boxes"
+            )
+        try:
+            vertices, rays = self.generators
+        except Undecided as error:
+            return Findings(doubt=str(error))
+        if not vertices:
+            return Findings()
+        if rays:  # Far enough along a ray, P has left the bounding box.
+            far = sum(
+                hi - lo + abs(v - lo) for v, (lo, hi) in zip(vertices[0], problem.bounds.outer, strict=True)
+            )
+            state = tuple(v + (far // 1 + 1) * d for v, d in zip(vertices[0], rays[0], strict=True))
+            return Findings(refuted={0: Counterexample(OUTSIDE, state)})
+        answers = [self._in_region(vertices), *map(self._stays, vertices)]
+        for answer in answers:
+            if isinstance(answer, Counterexample):
+                return Findings(refuted={0: answer})
+        return (
+            Findings(proved=[0])
+            if all(answers)
+            else Findings(doubt="the polytope is neither proved nor refuted")
+        )
+
+    def _in_region(self, vertices: list[Point]) -> bool | Counterexample:
+        """Condition 1. An affine constraint that holds at the vertices holds on their hull."""
+        region, corners = self.problem.region, [singleton(vertex) for vertex in vertices]
+        for vertex in vertices:
+            if region.excludes(closed(singleton(vertex))):
+                return Counterexample(OUTSIDE, vertex)
+
+        def pick(piece: Piece) -> Point | None:
+            found = clearance(convex_hull(corners), faces(piece))
+            return found if isinstance(found, tuple) else None
+
+        curved = tuple(constraint for constraint in region.constraints if constraint.nonlinear.terms)
+        answer = replace(region, constraints=curved).holds(hull(corners), pick)
+        return Counterexample(OUTSIDE, answer) if isinstance(answer, tuple) else answer
+
+    def _stays(self, vertex: Point) -> bool | Counterexample:
+        """Condition 2. Rule polytope-vertex: for each side, the worst disturbance is a corner of W."""
+        problem, count = self.problem, len(self.problem.names)
+        matrix, w = (
+            [row.coefficients(count) for row in problem.dynamics],
+            slice(problem.n, problem.n + problem.p),
+        )
+        answers: list[bool | Counterexample] = []
+        for control in self.controls.get(vertex, []):
+            if problem.within_inputs(singleton(control)) is None:
+                answers.append(
+                    Counterexample("the input is listed for the vertex, but is not allowed", vertex, control)
+                )
+                continue
+            calm = (*vertex, *[0] * problem.p, *control)
+            image = [
+                row.constant + dot(slopes, calm) for row, slopes in zip(problem.dynamics, matrix, strict=True)
+            ]
+            answer: bool | Counterexample = problem.admits(control)
+            for a, b, _ in self.faces:
+                pull = [dot(a, column) for column in zip(*(slopes[w] for slopes in matrix), strict=True)]
+                if dot(a, image) + dot(pull, _highest(problem.disturbances.outer, pull)) > b:
+                    case = singleton(control), _highest(problem.disturbances.inner, pull)
+                    answer = escape(problem, self, vertex, case) or False
+                    break
+            answers.append(answer)
+        if True in answers or False in answers:
+            return True in answers
+        return answers[0] if answers else Counterexample("the vertex has no input", vertex)
+
+
+def _highest(box: Box, direction: Sequence[Fraction | int]) -> Point:
+    return tuple(side[d > 0] for side, d in zip(box, direction, strict=True))
+
+
+def _onto(side: list[int], above: list[int], other: list[int]) -> list[int]:
+    """A positive multiple of `other`, moved along `above` until it lies on the side."""
+    first, second = dot(side, above), dot(side, other)
+    result = [first * v - second * a for v, a in zip(other, above, strict=True)]
+    divisor = gcd(*result)
+    return [v // divisor for v in result]
