@@ -71,6 +71,7 @@ class Walls:
     """An image in integers. With `slack`, each wall allows for input j being off by slack[j] either way."""
 
     def __init__(self, image: Image, scales: Sequence[int], slack: Sequence[Fraction] = ()) -> None:
+        self.image = image
         parts = chain([image.centre], image.generators, image.gain, image.limits, image.growth)
         self._steps = lcm(*(value.denominator for value in slack))
         self._unit = lcm(*(value.denominator for part in parts for value in part)) * self._steps
