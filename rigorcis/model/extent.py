@@ -7,7 +7,7 @@ from rigorcis.model.algebra import bits
 from rigorcis.model.ranges import Range
 from rigorcis.text import format_number, limits
 
-_DIGITS = 15
+_FINENESS = Fraction(1, 10**15)
 
 
 class RangeError(Exception):
@@ -25,7 +25,7 @@ def rounding_step(lo: Range, hi: Range) -> Fraction:
     step: Fraction = Fraction(10) ** math.ceil(math.log10(width.numerator) - math.log10(width.denominator))
     while step > width:
         step /= 10
-    return step / 10**_DIGITS
+    return step * _FINENESS
 
 
 def rounded(lo: Range, hi: Range, step: Fraction) -> tuple[Range, Range]:

@@ -75,22 +75,28 @@ def _too_large(where: str, limit: int) -> InputError:
 def decode(data: bytes, where: str) -> str:
     """The text of a file, with `\\n` for every kind of line end.
 
-    Unicode encodings are told from the first bytes. Nothing marks a code page, so any other file is read
-    as Windows-1252, with a warning.
+    Unicode encodings are told from the first bytes. Nothing marks a code page, so a line that is not
+    UTF-8 is read as Windows-1252, with a warning.
     """
     encoding, body = _encoding(data)
     try:
         text = body.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = body.count(b"\n", 0, error.start) + 1
+        if not encoding and b"\0" in body:
+            raise _not_text(where) from None
         if encoding:
             raise InputError(
                 f"{where}, line {line}: the text is not valid {encoding.upper()}. Save the file as UTF-8."
             ) from None
         text = _code_page(body, f"{where}, line {line}")
     if "\0" in text:
-        raise InputError(f"{where} is not a text file. Check that it is the file you meant.")
+        raise _not_text(where)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _not_text(where: str) -> InputError:
+    return InputError(f"{where} is not a text file. Check that it is the file you meant.")
 
 
 def _encoding(data: bytes) -> tuple[str | None, bytes]:
@@ -111,11 +117,10 @@ def _encoding(data: bytes) -> tuple[str | None, bytes]:
 
 
 def _code_page(data: bytes, where: str) -> str:
-    text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        return text
-    if "\ufffd" in text:
-        raise InputError(f"{where}: the text is neither UTF-8 nor Windows-1252. Save the file as UTF-8.")
+    try:
+        text = "".join(map(_mixed_line, io.BytesIO(data)))
+    except UnicodeDecodeError:
+        raise InputError(f"{where}: the text is neither UTF-8 nor Windows-1252. Save it as UTF-8.") from None
     warnings.warn(
         f"{where}: the text is not UTF-8, and was read as Windows-1252. "
         "If a name looks wrong, save the file as UTF-8.",
@@ -123,6 +128,13 @@ def _code_page(data: bytes, where: str) -> str:
         stacklevel=3,
     )
     return text
+
+
+def _mixed_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252")
 
 
 def ensure_writable(path: str | os.PathLike[str]) -> None:
