@@ -17,6 +17,7 @@ __all__ = [
     "Problem",
     "Result",
     "SafeSet",
+    "UnsafeStateError",
     "__version__",
     "audit",
     "check",
@@ -33,6 +34,7 @@ _HOMES = {
     "Problem": "model",
     "Result": "api.result",
     "SafeSet": "control",
+    "UnsafeStateError": "control",
     "audit": "api.audit",
     "check": "api.check",
     "export": "api.export",
@@ -52,7 +54,7 @@ if TYPE_CHECKING:
     from rigorcis.api.result import Result
     from rigorcis.api.solve import solve
     from rigorcis.certificate import Certificate
-    from rigorcis.control import SafeSet
+    from rigorcis.control import SafeSet, UnsafeStateError
     from rigorcis.model import Problem, load, loads
 else:
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -9,9 +10,11 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 from weakref import WeakValueDictionary
 
 from rigorcis import certifier
-from rigorcis.certifier import Checker, FormatError, Outcome
-from rigorcis.errors import InputError
+from rigorcis.certifier import Checker, FormatError, Model, Outcome
+from rigorcis.errors import InputError, InputWarning
+from rigorcis.runtime.comparison import require_same_problem
 from rigorcis.runtime.workers import Workers
+from rigorcis.text import printable
 
 if TYPE_CHECKING:
     from rigorcis.certificate import Certificate
@@ -20,23 +23,30 @@ if TYPE_CHECKING:
 
 class HasCertificate(Protocol):
     @property
-    def certificate(self) -> "Certificate": ...
+    def certificate(self) -> "Certificate | None": ...
 
 
 Subject: TypeAlias = "Certificate | HasCertificate | str | os.PathLike[str]"
-Progress = Callable[[str, int, int | None], None]
 
+# What one box costs the certifier: at least, in time, and about, in the memory of each worker.
+_SECONDS_PER_BOX = 2e-5
+_BYTES_PER_BOX = 1000
+
+_PROVED = ("certified", "empty")
 _passed: "WeakValueDictionary[int, Certificate]" = WeakValueDictionary()
-"""The certificates whose claims were proved, by identity. A certificate is immutable."""
+"""The certificates whose claims were all proved, by identity. A certificate does not change."""
 
 
 @dataclass(frozen=True)
 class Checked:
     outcome: Outcome
     seconds: float
+    model: Model = field(repr=False)
+    """The problem as the certifier parsed it."""
     document: dict[str, Any] = field(repr=False)
     """Exactly what the certifier was given."""
     source: "Certificate | None" = field(repr=False)
+    """What the document was made from, unless the certifier read it from a file."""
 
     @cached_property
     def certificate(self) -> "Certificate":
@@ -50,24 +60,53 @@ def check(
     *,
     problem: "Problem | None" = None,
     workers: Workers | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[str, int, int | None], None] | None = None,
 ) -> Checked:
     """The certifier's outcome. With `problem`, a certificate about anything else is bad input."""
     if workers is None:
         with Workers() as workers:
             return check(subject, problem=problem, workers=workers, progress=progress)
     start = time.perf_counter()
-    source = None if isinstance(subject, str | os.PathLike) else certificate_of(subject)
+    where = printable(os.fspath(subject)) if isinstance(subject, str | os.PathLike) else "the certificate"
     try:
-        document = certifier.read(subject) if source is None else source.to_document()
-        checker = Checker(document)
-        report = None if progress is None else partial(progress, "checking")
-        outcome = checker.conclude(workers.map(Checker.run, checker, range(checker.tasks), progress=report))
+        checker, source = _open(subject, where)
+        if problem is not None:
+            require_same_problem(checker.document["problem"], problem.to_document(), where)
+        boxes = checker.boxes + (len(checker.outer.boxes) + len(checker.outer.kept) if checker.outer else 0)
+        findings = workers.map(
+            Checker.run,
+            checker,
+            range(checker.tasks),
+            progress=None if progress is None else partial(progress, "checking"),
+            seconds=boxes * _SECONDS_PER_BOX,
+            footprint=boxes * _BYTES_PER_BOX,
+        )
+        outcome = checker.conclude(findings)
     except FormatError as error:
-        raise InputError(str(error)) from None
-    if source is not None and outcome.verdict == "certified":
+        raise InputError(f"{where}: {error}") from None
+    if source is not None and outcome.verdict in _PROVED:
         _passed[id(source)] = source
-    return Checked(outcome, time.perf_counter() - start, document, source)
+    return Checked(outcome, time.perf_counter() - start, checker.model, checker.document, source)
+
+
+def _open(subject: Subject, where: str) -> "tuple[Checker, Certificate | None]":
+    """A file goes to the certifier's own reader. Only if that refuses it does the package's get a turn."""
+    refusal = None
+    if isinstance(subject, str | os.PathLike):
+        try:
+            return Checker(certifier.read(subject)), None
+        except FormatError as error:
+            refusal = str(error)
+    source = certificate_of(subject)
+    checker = Checker(source.to_document())
+    if refusal is not None:
+        warnings.warn(
+            f"{where} was checked with its spelling normalised. As it stands, the stand-alone certifier "
+            f"refuses it: {refusal}",
+            InputWarning,
+            stacklevel=2,
+        )
+    return checker, source
 
 
 def certificate_of(subject: Subject) -> "Certificate":
@@ -77,20 +116,27 @@ def certificate_of(subject: Subject) -> "Certificate":
     if isinstance(subject, str | os.PathLike):
         return Certificate.read(subject)
     certificate = getattr(subject, "certificate", subject)
+    if certificate is None and subject is not None:
+        raise InputError("this result has no certificate, since its set did not pass. Repair the set first")
     if not isinstance(certificate, Certificate):
         raise InputError(f"expected a certificate, a result or a path, not a {type(subject).__name__}")
     return certificate
 
 
-def require_certified(subject: Subject, check: bool = True) -> "Certificate":
-    """The certificate, once the certifier has passed it. The same object is not checked twice."""
+def require_certified(
+    subject: Subject, check: bool = True, *, workers: Workers | None = None
+) -> "Certificate":
+    """The certificate, once all of its claims are proved; its set may be empty. None is checked twice."""
     certificate = certificate_of(subject)
     if check and _passed.get(id(certificate)) is not certificate:
-        _require_pass(certificate)
+        _require_proof(certificate, workers)
     return certificate
 
 
-def _require_pass(certificate: "Certificate") -> None:
-    outcome = check(certificate).outcome
-    if outcome.verdict != "certified":
-        raise InputError(f"the certificate is {outcome.verdict}, not certified: {outcome.reason}")
+def _require_proof(certificate: "Certificate", workers: Workers | None) -> None:
+    outcome = check(certificate, workers=workers).outcome
+    if outcome.verdict not in _PROVED:
+        raise InputError(
+            f"the certificate cannot be used: its verdict is {outcome.verdict} ({outcome.reason}). "
+            "`rigorcis check` shows more; solve the problem again for a new one"
+        )

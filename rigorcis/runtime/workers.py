@@ -94,12 +94,10 @@ class Workers:
             if progress is not None:
                 progress(len(answers), len(items))
 
-        size = self._affordable(footprint) if len(items) > 1 else int(self._elsewhere)
-        spread = bool(items) and (self._elsewhere or size > 1)
-        if spread and self._automatic and seconds < _WORTH_STARTING:
+        if self._automatic and seconds < _WORTH_STARTING:
             for number, answer in self._while_short(function, shared, items):
                 record(number, answer)
-        if spread and len(answers) < len(items):
+        if len(items) - len(answers) > 1 and ((size := self._affordable(footprint)) > 1 or self._elsewhere):
             try:
                 for number, answer in self._spread(function, shared, items, len(answers), size):
                     record(number, answer)

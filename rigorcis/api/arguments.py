@@ -1,0 +1,69 @@
+"""From what a caller writes to exact, valid values."""
+
+import os
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+from rigorcis.errors import InputError
+from rigorcis.text import exact, format_number, quoted
+
+if TYPE_CHECKING:
+    from rigorcis.model import Problem
+
+Number: TypeAlias = int | float | str | Fraction
+Path: TypeAlias = str | os.PathLike[str]
+
+_SMALLEST_MEMORY = 10**6
+
+
+def problem_of(problem: "Problem | Path") -> "Problem":
+    from rigorcis.model import Problem, load
+
+    if isinstance(problem, str | os.PathLike):
+        return load(problem)
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem or the path of a problem file, not a {type(problem).__name__}")
+    return problem
+
+
+def number(name: str, value: Number, *, zero: bool = False) -> Fraction:
+    """A positive number, or with `zero` one that is not negative."""
+    try:
+        parsed = exact(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if parsed < 0 or (parsed == 0 and not zero):
+        raise InputError(f"{name} must be {'0 or more' if zero else 'above 0'}, not {format_number(parsed)}")
+    return parsed
+
+
+def whole(name: str, value: Number) -> int:
+    if (parsed := number(name, value)).denominator != 1:
+        raise InputError(f"{name} must be a whole number, not {format_number(parsed)}")
+    return int(parsed)
+
+
+def widths(eps: Number | Iterable[Number], problem: "Problem") -> tuple[Fraction, ...]:
+    """One width for each state, from one for all or a list."""
+    if isinstance(eps, str):
+        if re.match(r"\s*0,\d", eps):
+            raise InputError(f"eps: {quoted(eps)} seems to have a decimal comma. Write a point, as in 0.01")
+        eps = eps.split(",")
+    values = [number("eps", value) for value in (eps if isinstance(eps, Iterable) else [eps])]
+    names = [state.name for state in problem.states]
+    if len(values) not in (1, len(names)):
+        raise InputError(f"eps has {len(values)} values. Give one, or one for each of {', '.join(names)}")
+    return tuple(values * (len(names) // len(values)))
+
+
+def size(name: str, value: Number) -> int:
+    """Bytes, from a number of them or from text such as `4G`, `500MB` or `1.5GiB`."""
+    unit = 1
+    if isinstance(value, str) and (match := re.fullmatch(r"(.*?)\s*([KMGT])(I?)B?\s*", value, re.IGNORECASE)):
+        value, unit = match[1], (1024 if match[3] else 1000) ** ("KMGT".index(match[2].upper()) + 1)
+    total = int(number(name, value) * unit)
+    if total < _SMALLEST_MEMORY:
+        raise InputError(f"{name} is only {total:,} bytes. Give a unit, as in 500M or 4G")
+    return total

@@ -1,0 +1,127 @@
+"""`rigorcis.solve`."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from rigorcis.api import arguments
+from rigorcis.api.arguments import Number, Path
+from rigorcis.api.result import Result
+from rigorcis.api.seeds import grown_from, resumed
+from rigorcis.api.solved import result_of
+from rigorcis.errors import InputError
+from rigorcis.model import Problem
+from rigorcis.runtime import Display, Workers, solving
+from rigorcis.runtime.checking import Subject
+from rigorcis.runtime.supervisor import Limits
+from rigorcis.solver.run import Settings
+from rigorcis.text import ensure_writable, quoted, suggestion
+
+_PAPER = ("iterate", "accelerated", "sampled")
+_METHODS = ("fast", *_PAPER)
+_METHODS_WITH = {"gap": ("fast",), "samples": ("sampled",), "inclusion": _PAPER, "decomposition": _PAPER}
+_LONGEST_TIME = 10**9
+
+
+def solve(
+    problem: Problem | Path,
+    *,
+    output: Path | None = None,
+    eps: Number | Iterable[Number] | None = None,
+    outer: bool = False,
+    gap: Number | None = None,
+    margin: Number = 0,
+    all_inputs: bool = False,
+    check: bool = True,
+    time_limit: Number | None = None,
+    max_memory: Number | None = None,
+    resume: "Subject | None" = None,
+    method: str | None = None,
+    samples: int | None = None,
+    inclusion: str | None = None,
+    decomposition: str | None = None,
+    grow_from: "Subject | None" = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Result:
+    """Compute a controlled invariant set of a problem, or of the file at a path, and certify it.
+
+    The arguments are the options of `rigorcis solve`. A number may be an int, a Fraction, a string, or a
+    float, which means its shortest decimal. With none, the resolution comes from a fixed budget of work, and
+    the maximal set is bounded from both sides.
+
+    Ctrl-C saves the best result so far to `output`, and raises KeyboardInterrupt as usual. If there was a
+    result, it is that exception's `result`.
+    """
+    limits = Limits(
+        None if time_limit is None else float(min(arguments.number("time limit", time_limit), _LONGEST_TIME)),
+        None if max_memory is None else arguments.size("max memory", max_memory),
+    )
+    model = arguments.problem_of(problem)
+    if method is None:
+        method = "fast" if grow_from is None else "accelerated"
+    settings = Settings(
+        method=method,
+        eps=None if eps is None else arguments.widths(eps, model),
+        outer=outer or gap is not None or (method == "fast" and eps is None),
+        gap=None if gap is None else arguments.number("gap", gap, zero=True),
+        margin=arguments.number("margin", margin, zero=True),
+        samples=None if samples is None else arguments.whole("samples", samples),
+        inclusion=inclusion,
+        decomposition=decomposition,
+        unlimited=time_limit is not None and eps is None,
+    )
+    _validate(settings)
+    if resume is not None and grow_from is not None:
+        raise InputError("give one result to go on from: resume or grow from, not both")
+    if output is not None:
+        _require_output(output, problem)
+
+    with Workers(jobs, executor=executor, scheduler=scheduler) as workers, Display(progress) as display:
+        workers.memory = limits.memory
+        if resume is not None:
+            settings = replace(settings, seed=resumed(resume, model, settings.margin, workers, display))
+        if grow_from is not None:
+            settings = replace(settings, seed=grown_from(grow_from, model, settings.margin, workers, display))
+        try:
+            solved = solving.solve(
+                model,
+                settings,
+                check=check,
+                # The paper's own algorithms store the full sets in any case.
+                all_inputs=all_inputs and method in ("fast", "sampled"),
+                output=output,
+                limits=limits,
+                workers=workers,
+                display=display,
+            )
+        except solving.Interrupted as interrupt:
+            interrupt.result = result_of(interrupt.solved, settings)
+            raise
+    return result_of(solved, settings)
+
+
+def _validate(settings: Settings) -> None:
+    method = settings.method
+    if method not in _METHODS:
+        hint = suggestion(str(method), _METHODS)
+        raise InputError(f"there is no method {quoted(method)}.{hint} The methods are {', '.join(_METHODS)}")
+    for option, methods in _METHODS_WITH.items():
+        if getattr(settings, option) is not None and method not in methods:
+            raise InputError(
+                f"{option} does not apply to the method {method}. Leave it out, or choose the method "
+                + " or ".join(methods)
+            )
+    if settings.gap is not None and settings.gap > 1:
+        raise InputError("gap is a share of the bounding box, from 0 to 1. For 2%, give 0.02")
+
+
+def _require_output(output: Path, problem: Problem | Path) -> None:
+    if not isinstance(output, str | os.PathLike):
+        raise InputError(f"output must be a path, not a {type(output).__name__}")
+    ensure_writable(output)
+    if not isinstance(problem, Problem) and os.path.isfile(output) and os.path.samefile(output, problem):
+        raise InputError(f"the output {quoted(os.fspath(output))} is the problem file. Choose another name")

@@ -1,0 +1,174 @@
+"""The monitor of a real run: its clock, its memory, its signals and its output file."""
+
+import math
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from rigorcis.certificate import Certificate
+from rigorcis.errors import InputError
+from rigorcis.runtime import machine
+from rigorcis.runtime.display import Display
+from rigorcis.runtime.workers import Answer, Item, Shared, Workers
+from rigorcis.solver.run import Monitor
+
+_LONG_RUN = 2.0
+"""Seconds after which a run has something to lose. A shorter one writes its output only once."""
+_MEMORY_POLL = 0.05
+_USABLE = 0.8
+"""The share of the free memory that a run may plan to take."""
+_PARALLEL_EFFICIENCY = 0.7
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None = None
+    """For the whole run, its check included."""
+    memory: int | None = None
+    """In bytes. The free memory is a limit in any case."""
+    start: float = field(default_factory=time.monotonic)
+
+
+class Output:
+    """The file of a run. What goes into it is never worse than the result that the run went on from."""
+
+    def __init__(self, path: str | os.PathLike[str] | None, seed: Certificate | None) -> None:
+        self.path = path
+        self._seed = seed
+        self.saved: Certificate | None = None
+
+    def best(self, certificate: Certificate) -> Certificate:
+        """The two claims do not depend on each other, so each is the better of its own and the seed's."""
+        seed = self._seed
+        if seed is None:
+            return certificate
+        if certificate.fraction < seed.fraction:
+            certificate = replace(certificate, inner=seed.inner, notes=seed.notes)
+        theirs, ours = seed.outer_fraction, certificate.outer_fraction
+        if theirs is not None and (ours is None or ours > theirs):
+            certificate = replace(certificate, outer=seed.outer)
+        return certificate
+
+    def save(self, certificate: Certificate) -> None:
+        if self.path is not None and certificate is not self.saved:
+            certificate.save(self.path)
+            self.saved = certificate
+
+
+class Assistant(Monitor):
+    """Workers and progress, but no limits: for the steps that complete a result."""
+
+    def __init__(self, workers: Workers, display: Display) -> None:
+        self._workers, self._display = workers, display
+
+    def progress(self, stage: str, done: int, total: int | None) -> None:
+        self._display.progress(stage, done, total)
+
+    def announce(self, message: str) -> None:
+        self._display.announce(message)
+
+    def map(
+        self, function: Callable[[Shared, Item], Answer], shared: Shared, items: Sequence[Item]
+    ) -> list[Answer]:
+        return self._workers.map(function, shared, items)
+
+
+class Supervisor(Assistant):
+    def __init__(
+        self, limits: Limits, output: Output, workers: Workers, display: Display, *, checked: bool
+    ) -> None:
+        super().__init__(workers, display)
+        self.latest: Callable[[], Certificate] | None = None
+        """Builds the last level that was finished."""
+        self.signalled = False
+        self._limits, self._output, self._checked = limits, output, checked
+        self._deadline = limits.start + (math.inf if limits.seconds is None else limits.seconds)
+        self._unsaved = False
+        self._check_of_next = self._check_of_latest = 0.0
+        self._next_poll = 0.0
+        self._reserve = (1 - _USABLE) * machine.memory_free()
+
+    @property
+    def long(self) -> bool:
+        return time.monotonic() - self._limits.start > _LONG_RUN
+
+    def stop(self) -> str | None:
+        if self.signalled:
+            return "signal"
+        now = time.monotonic()
+        if now + self._check_of_latest > self._deadline:
+            return "time"
+        if now >= self._next_poll:
+            if self._room() < 0:
+                return "memory"
+            self._next_poll = now + _MEMORY_POLL
+            self._save_latest()
+        return None
+
+    def veto(self, *, memory: int, seconds: float, check_seconds: float) -> str | None:
+        if self.signalled:
+            return "signal"
+        if memory > self._room():
+            return "memory"
+        check = self._wall_time(check_seconds) if self._checked else 0.0
+        if time.monotonic() + seconds + check > self._deadline:
+            return "time"
+        self._check_of_next = check
+        self._save_latest()
+        return None
+
+    def checkpoint(self, result: Callable[[], Certificate]) -> None:
+        # Saving waits until the engine shows that it goes on, so the last level is not built twice.
+        self.latest, self._unsaved = result, True
+        self._check_of_latest = self._check_of_next
+
+    def _room(self) -> float:
+        room = machine.memory_free() - self._reserve
+        if self._limits.memory is None:
+            return room
+        return min(room, self._limits.memory - machine.memory_used())
+
+    def _wall_time(self, serial: float) -> float:
+        """Short work stays in this process, and long work is spread with some loss."""
+        spread = _LONG_RUN + serial / (_PARALLEL_EFFICIENCY * self._workers.size)
+        return min(serial, spread)
+
+    def _save_latest(self) -> None:
+        if self._output.path is None or self.latest is None or not (self._unsaved and self.long):
+            return
+        self._unsaved = False
+        try:
+            self._output.save(self._output.best(self.latest()))
+        except InputError as error:  # The disk may have room again by the end.
+            warnings.warn(f"the result so far was not saved: {error}", RuntimeWarning, stacklevel=2)
+
+    @contextmanager
+    def catching_signals(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to stop, if there is a result to return.
+
+        Only signals that would raise KeyboardInterrupt are taken over: other handlers are the caller's.
+        """
+
+        def request_stop(number: int, frame: object) -> None:
+            again, self.signalled = self.signalled, True
+            if again or self.latest is None:
+                raise KeyboardInterrupt
+
+        ours = [
+            number
+            for number in (signal.SIGINT, signal.SIGTERM)
+            if threading.current_thread() is threading.main_thread()
+            and signal.getsignal(number) is signal.default_int_handler
+        ]
+        for number in ours:
+            signal.signal(number, request_stop)
+        try:
+            yield
+        finally:
+            for number in ours:
+                signal.signal(number, signal.default_int_handler)
