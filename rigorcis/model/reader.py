@@ -265,6 +265,9 @@ class _Reader:
             if any(lo >= hi for lo, hi in intersection(box.outer, frame.outer)):
                 message = "this open box is flat or lies outside [states], so it excludes nothing. Check it."
                 self.source.doubt(written, _label("exclude"), message)
+            elif intersection(box.outer, frame.outer) == frame.outer:
+                message = "this box excludes every state inside the bounding box. Check it."
+                self.source.doubt(written, _label("exclude"), message)
         constraints = [self.constraint(text) for text in given["constraints"]]
         copy["constraints"] = [parsed.text for parsed in constraints]
         start = self.boxes(given, copy, "start")

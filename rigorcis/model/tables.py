@@ -105,6 +105,8 @@ def _states(states: Table, dynamics: Table, source: Source) -> list[Document]:
             raise source.error(name, "[dynamics]", message)
         if state in rows:
             raise source.error(name, "[dynamics]", f"{quoted(name)} is a duplicate. Keep only one.")
+        if not isinstance(row, str):
+            raise source.error(name, "[dynamics]", f"{quoted(name)} takes one expression. Put it in quotes.")
         rows[state] = row
     for name in states:
         if plain_name(name) not in rows:
