@@ -5,6 +5,19 @@ claimed set, "refuted" rests on a counterexample that it has confirmed, and all 
 """
 
 from rigorcis.auditor.claimed import ClaimedBoxes, ClaimedPolytope
+from rigorcis.auditor.readers import GridOptions, Source
 from rigorcis.auditor.result import Audit, Finding, Repair
+from rigorcis.auditor.run import audit
+from rigorcis.auditor.work import Work
 
-__all__ = ["Audit", "ClaimedBoxes", "ClaimedPolytope", "Finding", "Repair"]
+__all__ = [
+    "Audit",
+    "ClaimedBoxes",
+    "ClaimedPolytope",
+    "Finding",
+    "GridOptions",
+    "Repair",
+    "Source",
+    "Work",
+    "audit",
+]

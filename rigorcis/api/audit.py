@@ -1,0 +1,67 @@
+"""Auditing another tool's result."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import Executor
+
+from rigorcis import auditor, text
+from rigorcis.api import arguments
+from rigorcis.api.arguments import Number, Path
+from rigorcis.auditor import Audit, GridOptions, Source, Work
+from rigorcis.errors import InputError
+from rigorcis.model import Problem
+from rigorcis.runtime import Display, Workers
+
+
+def audit(
+    problem: Problem | Path,
+    source: Source,
+    *,
+    exact: bool = False,
+    output: Path | None = None,
+    repair: bool | Path = False,
+    eps: Number | Iterable[Number] | None = None,
+    values: str | None = None,
+    safe: str | None = None,
+    level: Number | None = None,
+    cells: str | None = None,
+    axes: str | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Audit:
+    """Decide whether a set from another tool is invariant for the problem.
+
+    `source` is a file, a mapping from the names that a file would use to arrays, or an array with a row
+    for each box. With `exact`, float noise is not snapped away. `output` is where to save the certificate of
+    a set that passes. `repair` asks for a certified subset, at the resolution `eps` if that is given, and
+    saves it if it is a path. `values`, `safe`, `level`, `cells` and `axes` say how to read a value grid.
+    """
+    model = arguments.problem_of(problem)
+    if eps is not None and repair is False:
+        raise InputError("eps is the resolution of a repair. Ask for one with --repair, or leave eps out.")
+    widths = None if eps is None else arguments.widths(eps, model)
+    grid = GridOptions(values, safe, None if level is None else text.exact(level), cells, axes)
+    repaired = None if isinstance(repair, bool) else repair
+    for path in (output, repaired):
+        if path is not None:
+            protect(path, problem, source)
+    with Workers(jobs, executor=executor, scheduler=scheduler) as workers, Display(progress) as display:
+        work = Work(model, workers, display)
+        result = auditor.audit(work, source, grid, exact=exact, repair=repair is not False, eps=widths)
+    if output is not None and result.verdict == "certified" and result.certificate:
+        result.certificate.save(output)
+    if repaired is not None and result.repair and result.repair.certificate:
+        result.repair.certificate.save(repaired)
+    return result
+
+
+def protect(path: Path, *inputs: object) -> None:
+    """Refuse, before the work starts, an output that cannot be written or would replace an input."""
+    text.ensure_writable(path)
+    for given in inputs:
+        exists = isinstance(given, str | os.PathLike) and os.path.exists(given) and os.path.exists(path)
+        if exists and os.path.samefile(str(given), path):
+            name = text.printable(os.fspath(path))
+            raise InputError(f"{name} is an input of this audit. Choose another output file.")
