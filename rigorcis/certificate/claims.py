@@ -30,6 +30,11 @@ class InputHull:
 
     vertices: tuple[Vector, ...]
 
+    @property
+    def bounds(self) -> Box:
+        """The smallest box around it."""
+        return tuple((min(axis), max(axis)) for axis in zip(*self.vertices, strict=True))
+
 
 InputSet = tuple[InputBox | InputHull, ...]
 """A union of convex polytopes."""

@@ -41,13 +41,13 @@ def c_source(certificate: Certificate, file_digest: str | None = None) -> str:
     _require_doubles(certificate, claim, sets, choice.tolist())
     ranges = [[box for piece in pieces for box in piece.double_boxes] for pieces in sets]
     hulls = [[hull for piece in pieces if (hull := _Hull.of(piece))] for pieces in sets]
-    constants = {
+    constants: dict[str, object] = {
         "STATES": len(problem.states),
         "INPUTS": len(problem.inputs),
         "LEAVES": boxes.tree.leaves,
-        "HULLS": sum(map(len, hulls)),
     }
-    defines = [f"#define {name} {value}" for name, value in constants.items()]
+    if problem.inputs:
+        constants |= {"HULLS": sum(map(len, hulls)), "FAR_AWAY": _literal(FAR_AWAY)}
     input_tables = [
         _integers("set_of", choice[boxes.tree.order].tolist()),
         _starts("first_range", ranges),
@@ -57,10 +57,10 @@ def c_source(certificate: Certificate, file_digest: str | None = None) -> str:
     return template.substitute(
         version=__version__,
         description=_description(certificate, claim, file_digest),
-        constants="\n".join(defines + [f"#define FAR_AWAY {_literal(FAR_AWAY)}"] * bool(problem.inputs)),
+        constants="\n".join(f"#define {name} {value}" for name, value in constants.items()),
         state_tables=_state_tables(boxes),
         input_tables="\n".join(input_tables) if problem.inputs else "",
-        hull_tables=_hull_tables(hulls) if constants["HULLS"] else "",
+        hull_tables=_hull_tables(hulls) if any(hulls) else "",
     )
 
 
@@ -91,7 +91,7 @@ class _Hull:
         if not piece.hull or not (frame := inward(piece.bounds)):
             return None
         sizes = [max(-lo, hi) for lo, hi in piece.bounds]
-        facets = []
+        facets, inset = [], _INSET
         for normal, offset in piece.hull.halfspaces:
             # The frame settles the axes on which the piece is flat, and the facets across one axis.
             flat = [a if lo == hi else Fraction(0) for a, (lo, hi) in zip(normal, piece.bounds, strict=True)]
@@ -101,10 +101,12 @@ class _Hull:
                 unit = [a / scale for a in free]
                 bound = (offset - dot(flat, piece.centre)) / scale
                 error = _ROUNDING * dot(map(abs, unit), sizes) + _UNDERFLOW * (1 + sum(sizes))
-                aim = bound - 2 * error - _INSET * (bound - dot(unit, piece.centre))
+                depth = bound - dot(unit, piece.centre)
+                aim = bound - 2 * error - _INSET * depth
+                inset = max(inset, 2 * error / max(depth, 2 * error))  # a sliver needs more
                 facets.append([*map(round_nearest, unit), round_down(bound - error), round_down(aim)])
         corners = [
-            [round_nearest(x + _INSET * (c - x)) for x, c in zip(vertex, piece.centre, strict=True)]
+            [round_nearest(x + inset * (c - x)) for x, c in zip(vertex, piece.centre, strict=True)]
             for vertex in piece.vertices
         ]
         return cls(frame, facets, corners)

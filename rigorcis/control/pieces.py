@@ -21,15 +21,11 @@ class Piece:
     """A box or a hull of inputs, with what is costly to derive from it kept for the next use."""
 
     def __init__(self, shape: InputBox | InputHull | Polytope) -> None:
+        self.bounds = shape.bounds
         self.hull: Polytope | None = None
         """None if the piece is a box, however it was written."""
-        if isinstance(shape, InputBox):
-            self.bounds = shape.bounds
-            return
-        points = set(shape.vertices)
-        self.bounds = tuple((min(axis), max(axis)) for axis in zip(*points, strict=True))
-        if not points.issuperset(product(*self.bounds)):
-            self.hull = shape if isinstance(shape, Polytope) else Polytope.hull(points)
+        if not isinstance(shape, InputBox) and not set(shape.vertices).issuperset(product(*self.bounds)):
+            self.hull = shape if isinstance(shape, Polytope) else Polytope.hull(shape.vertices)
 
     @property
     def shape(self) -> InputBox | InputHull:

@@ -89,14 +89,15 @@ class SafeSet:
         """The wanted input if it is safe, and otherwise the nearest safe one, in the Euclidean norm.
 
         The result is an array of doubles that lie in the exact input set or, if `exact`, a tuple of
-        Fractions. For a state outside the certified set this raises `UnsafeStateError`.
+        Fractions. Where the stored inputs hold no double, the least restrictive ones are used.
+        For a state outside the certified set this raises `UnsafeStateError`.
         """
         point, goal = read_state(state, self._states), read_wanted(wanted, self._inputs)
         pieces = self._pieces(point)
         if not pieces:
             raise self._refusal(point)
         best = self._nearest(pieces, goal, exact)
-        if least_restrictive and best != tuple(goal):
+        if best is None or (least_restrictive and best != tuple(goal)):
             # Only inputs nearer than the stored one can improve on it, which keeps the geometry small.
             window = None if best is None else _window(goal, best)
             best = self._nearest(pieces + self._more_pieces(point, window), goal, exact)
