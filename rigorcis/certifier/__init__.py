@@ -13,6 +13,8 @@ Read it in the order of docs/certificate.md. A docstring that says "Rule" names 
     images, prover                 enclosing the image of a box, and separating it from cells
     inner, outer, polytope         the claims
     findings, checker              counterexamples, and the verdict
+
+search.py, and each function whose docstring starts with "Search", only proposes and need not be trusted.
 """
 
 import hashlib

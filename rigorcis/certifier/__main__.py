@@ -17,7 +17,7 @@ def _claims(checker: Checker) -> Iterator[str]:
         yield f"inner claim: {checker.boxes} boxes lie in the region, and under all of their inputs and any"
         yield f"  disturbance the next state lies in their union, with a margin of {show(inner.margin)}"
     else:
-        yield f"polytope claim: the states within {len(inner.faces)} halfspaces can be kept there, in the region"
+        yield f"polytope claim: states in {len(inner.faces)} halfspaces are in the region, and can stay"
     if outer := checker.outer:
         yield f"outer claim: no state outside {len(outer.kept)} boxes can be kept in the region for ever"
 

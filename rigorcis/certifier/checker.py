@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
-from .findings import OUTSIDE, Case, Counterexample, Findings, Outcome, escape
+from .findings import LEAVES, OUTSIDE, Case, Counterexample, Findings, Outcome, escape, landing
 from .inner import InnerClaim
 from .lattice import Cell, Lattice, Tile, divide
 from .outer import OuterClaim
 from .polytope import PolytopeClaim
 from .problem import Problem
 from .reading import FormatError, entries, fields, quote
-from .sets import Point, closed, hull, meets, singleton
+from .sets import Point, closed, meets, singleton
 
 TASK = 4096  # boxes in one task, at most
 
@@ -156,11 +156,13 @@ class Checker:
         input: Sequence[Fraction] | None = None,
         disturbance: Sequence[Fraction] | None = None,
         cases: Sequence[Case] | None = None,
+        *,
+        measure: bool = True,
     ) -> Counterexample | None:
         """Prove that a state of the claimed set is outside the region, or leaves the set under this input and
         disturbance, or does so under every input, each answered by the disturbance of its case. Else None.
 
-        The claim's own inputs and margin play no part.
+        The claim's own inputs and margin play no part. Without `measure` the distance is given as 0, quickly.
         """
         problem, state = self.model, tuple(map(Fraction, state))
         if not self.inner.holds(state):
@@ -171,25 +173,22 @@ class Checker:
             control, w = tuple(map(Fraction, input or ())), tuple(map(Fraction, disturbance or ()))
             if (len(control), len(w)) != (problem.m, problem.p) or not problem.admits(control):
                 return None
-            return escape(problem, self.inner, state, (singleton(control), w))
-        cases = tuple(
-            (tuple((Fraction(lo), Fraction(hi)) for lo, hi in box), tuple(map(Fraction, w)))
-            for box, w in cases
-        )
-        if not problem.covers_inputs(cases):
-            return None
+            duties, example = [(singleton(control), w)], Counterexample(LEAVES, state, control, w)
+        else:
+            cases = tuple(
+                (tuple((Fraction(lo), Fraction(hi)) for lo, hi in box), tuple(map(Fraction, w)))
+                for box, w in cases
+            )
+            if not problem.covers_inputs(cases):
+                return None
+            duties = [(part, w) for box, w in cases for part in problem.listed_parts(box)]
+            example = Counterexample("no input keeps the next state in the set", state, cases=cases)
         escapes = []
-        for box, w in cases:
-            for part in problem.listed_parts(box):
-                if not (found := escape(problem, self.inner, state, (part, w))):
-                    return None
-                escapes.append(found)
-        nearest = min(escapes, key=lambda e: (e.distance is None, e.distance or 0))
-        images = [found.image for found in escapes if found.image]
-        reason = "no input keeps the next state in the set"
-        return Counterexample(
-            reason, state, cases=cases, image=hull(images) or None, distance=nearest.distance
-        )
+        for duty in duties:
+            if (images := escape(problem, self.inner, state, duty)) is None:
+                return None
+            escapes.append(images)
+        return landing(self.inner, example, escapes, measure=measure)
 
 
 def _groups(boxes: list[Cell]) -> list[list[int]]:

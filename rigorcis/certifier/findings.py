@@ -1,12 +1,13 @@
 """What a check finds, and the proof that a counterexample is one."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 from typing import Protocol
 
-from .intervals import Undecided, Undefined
+from .intervals import Undecided, Undefined, add
 from .problem import Problem
 from .ranges import Ranges
 from .sets import Box, Point, contains, hull, singleton
@@ -61,35 +62,42 @@ class Outcome:
 class ClaimedSet(Protocol):
     def holds(self, state: Point) -> bool: ...
 
-    def distance(self, boxes: Sequence[Box], most: Fraction | None = None) -> Fraction | None:
-        """A lower bound, up to `most`, on the distance to the boxes' convex hull. None if it may meet."""
+    def clears(self, images: Sequence[Box], radius: Fraction) -> bool:
+        """Whether the convex hull of the boxes provably misses the set, by at least the radius."""
 
 
 def escape(
-    problem: Problem,
-    claimed: ClaimedSet,
-    state: Point,
-    case: Case,
-    offset: Point | None = None,
-    most: Fraction | None = None,
-) -> Counterexample | None:
-    """Rule escape: proves that every input of U in the case's box leads from the state out of the set.
+    problem: Problem, claimed: ClaimedSet, state: Point, case: Case, offset: Point = ()
+) -> list[Box] | None:
+    """Rule escape: proves that every input in the case's box leads from the state out of the set.
 
-    The result names the case's first input.
+    Returns boxes whose hull holds the next states, no boxes if those are undefined, or None without a proof.
     """
     (box, disturbance), images = case, []
-    control = tuple(lo for lo, _ in box)
     if not contains(problem.disturbances.inner, disturbance):
         return None
     try:
-        for corner in product(*map(set, box)):
-            ranges = Ranges(singleton(state + disturbance + corner))
-            image = zip(map(ranges.of, problem.dynamics), offset or [Fraction(0)] * problem.n, strict=True)
-            images.append(tuple((lo + e, hi + e) for (lo, hi), e in image))
+        for control in product(*map(set, box)):
+            image = map(Ranges(singleton(state + disturbance + control)).of, problem.dynamics)
+            images.append(tuple(map(add, image, singleton(offset)) if offset else image))
     except Undecided as error:
-        return (
-            Counterexample(UNDEFINED, state, control, disturbance) if isinstance(error, Undefined) else None
-        )
-    if (distance := claimed.distance(images, most)) is None:
-        return None
-    return Counterexample(LEAVES, state, control, disturbance, None, offset, hull(images), distance)
+        return [] if isinstance(error, Undefined) else None
+    return images if claimed.clears(images, Fraction(0)) else None
+
+
+def landing(
+    claimed: ClaimedSet, example: Counterexample, escapes: list[list[Box]], *, measure: bool = True
+) -> Counterexample:
+    """The counterexample with where it lands. Rule distance: the most, to three digits, that `clears` proves."""
+    if not (escapes := [images for images in escapes if images]):
+        return replace(example, reason=UNDEFINED)
+
+    def too_far(digits: int, exponent: int) -> bool:
+        return not all(claimed.clears(images, digits * Fraction(10) ** exponent) for images in escapes)
+
+    distance = Fraction(0)
+    if measure and (place := bisect_left(range(-1024, 1024), True, key=lambda e: too_far(100, e))):
+        exponent = place - 1025
+        digits = 100 + bisect_left(range(101, 1000), True, key=lambda d: too_far(d, exponent))
+        distance = digits * Fraction(10) ** exponent
+    return replace(example, image=hull(box for images in escapes for box in images), distance=distance)

@@ -106,12 +106,20 @@ class Forms:
 
     def _function(self, name: str, a: Form) -> Form:
         radius = a.radius()
-        step = max(radius.bit_length() - 3, 0)  # Nearby patches round to the same range, and share its line.
-        lo, hi = a.centre - radius >> step << step, -(-a.centre - radius >> step << step)
+        lo, hi = _coarse(a.centre - radius, a.centre + radius, max(radius.bit_length() - 2, 0))
         value, slope, error = _line(name, lo, hi, self.bits)
         offset = Form(a.centre - (lo + hi >> 1), a.slopes, a.error)
         centre, slopes, spread = self._multiply(Form(slope, self.flat, 0), offset)
         return Form(value + centre, slopes, error + spread)
+
+
+def _coarse(lo: int, hi: int, step: int) -> tuple[int, int]:
+    """Rounded outward to multiples of 2^step, so that nearby patches share their series."""
+    return lo >> step << step, -(-hi >> step << step)
+
+
+def _real(lo: int, hi: int, bits: int) -> Interval:
+    return Fraction(lo, 1 << bits), Fraction(hi, 1 << bits)
 
 
 def _fixed(value: Interval, bits: int) -> tuple[int, int]:
@@ -123,24 +131,24 @@ def _fixed(value: Interval, bits: int) -> tuple[int, int]:
 def _line(name: str, lo: int, hi: int, bits: int) -> tuple[int, int, int]:
     """(value, slope, error): on [lo, hi] the function is within error of value + slope * (x - middle).
 
-    Rule taylor-line: Taylor's theorem with the Lagrange remainder, or the plain range where that is tighter.
+    Rule taylor-line: Taylor's theorem with the Lagrange remainder, or the plain range where the line is flat.
     """
     if name == "abs" and (lo >= 0 or hi <= 0):
         return abs(lo + hi >> 1), (1 if lo >= 0 else -1) << bits, 0
     function = iv.FUNCTIONS.get(name) or (lambda a: iv.power(a, -1))
-    whole, middle = (
-        (Fraction(lo, 1 << bits), Fraction(hi, 1 << bits)),
-        iv.point(Fraction(lo + hi >> 1, 1 << bits)),
-    )
-    value, error = _fixed(function(whole), bits)
+    whole, middle = _real(lo, hi, bits), _real(lo + hi >> 1, lo + hi >> 1, bits)
     if name in DERIVATIVES:
         with suppress(Undecided):
             first, second = DERIVATIVES[name]
-            offset = iv.subtract(whole, middle)
             slope, doubt = _fixed(Ranges([middle]).of(first), bits)
-            bend = iv.multiply(Ranges([whole], retry=False).of(second), iv.power(offset, 2))
-            height, rest = _fixed(iv.add(function(middle), iv.scale(Fraction(1, 2), bend)), bits)
-            rest += (doubt * (hi - lo) >> bits) + 1
-            if rest < error:
-                return height, slope, rest
+            # A wider range is shared by more lines. Bounding the derivative on it shows that f is smooth.
+            wider = _real(*_coarse(lo, hi, (hi - lo).bit_length() + 1), bits)
+            bend = iv.multiply(
+                Ranges([wider], retry=False).of(second), iv.power(iv.subtract(whole, middle), 2)
+            )
+            value, error = _fixed(iv.add(function(middle), iv.scale(Fraction(1, 2), bend)), bits)
+            error += (doubt * (hi - lo) >> bits) + 1
+            if error << bits + 2 < abs(slope) * (hi - lo):
+                return value, slope, error
+    value, error = _fixed(function(whole), bits)
     return value, 0, error

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
-from math import comb, gcd, lcm
+from math import lcm
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .forms import Forms
 from .intervals import Undecided, magnitude
 from .lattice import Cell, Index, Lattice, Ruler
 from .problem import Problem
-from .sets import Box, Point, dot
+from .search import Direction, dot, facet_normals
+from .sets import Box, Point, hull, singleton
 
 
 class Inputs(NamedTuple):
@@ -35,6 +35,9 @@ class Inputs(NamedTuple):
         q = lcm(*[u.denominator for side in box for u in side])
         sides = [(q,), *[sorted({u.numerator * (q // u.denominator) for u in side}) for side in box]]
         return Inputs(list(product(*sides)), [max(-side[0], side[-1]) for side in sides], box)
+
+    def bounds(self) -> Box:
+        return self.box or hull(map(singleton, self.points()))
 
     def points(self) -> list[Point]:
         return [tuple(Fraction(u, q) for u in rest) for q, *rest in self.vertices]
@@ -66,6 +69,9 @@ class System:
         self.errors = [[int(margin * s * self.denominator)] + [0] * problem.m for s in scales[: problem.n]]
         spans = (abs(magnitude(hi - lo)) for lo, hi in lattice.ranges + problem.inputs.outer)
         self.bits = 96 + 3 * max(spans)
+        self.units = [tuple(int(k == i) for k in range(problem.n)) for i in range(problem.n)]
+        affine = set(range(problem.n)) - {i for i, _, _ in self.nonlinear}
+        self.exact_axes = {i: Projection(self, self.units[i], self.rows[i], self.errors[i]) for i in affine}
 
     def model(self, patch: Cell) -> Model | None:
         """Rule patch-model: on the patch, f is defined and within the errors of the rows. Else None."""
@@ -95,12 +101,16 @@ class System:
 class Projection:
     """The range of direction . y over an enclosure, and over cells."""
 
-    def __init__(self, model: Model, direction: Sequence[int], row: list[int], errors: list[int]) -> None:
-        width, self.denominator = model.system.width, model.system.denominator
+    def __init__(self, system: System, direction: Direction, row: list[int], errors: list[int]) -> None:
+        width, self.denominator = system.width, system.denominator
         self.errors, self.offsets = errors, row[width - 1 :: width]
         # The slope along a coupled axis depends on the input.
-        self.coupled = [(2 * k, row[k::width]) for k in range(width - 1) if any(row[width + k :: width])]
-        self.low, self.high = _ends([0 if any(row[width + k :: width]) else row[k] for k in range(width - 1)])
+        self.coupled, slopes = list[tuple[int, list[int]]](), row[: width - 1]
+        for k in range(width - 1):
+            if any(row[width + k :: width]):
+                self.coupled.append((2 * k, row[k::width]))
+                slopes[k] = 0
+        self.low, self.high = _ends(slopes)
         self.cell_low, self.cell_high = _ends(direction)
         self.rulers: dict[Index, Ruler] = {}
         self.asked: dict[Index, int] = {}
@@ -108,14 +118,20 @@ class Projection:
     def extent(self, box: Cell, inputs: Inputs) -> tuple[int, int, int]:
         """Rule vertex-hull: both extremes occur at a vertex of the inputs. Returns them and a denominator."""
         vertices, sizes, _ = inputs
-        lows = highs = [sum(map(mul, self.offsets, vertex)) for vertex in vertices]
-        for k, column in self.coupled:
-            slopes, lo, hi = [sum(map(mul, column, vertex)) for vertex in vertices], box[k], box[k + 1]
-            lows = [value + a * (lo if a > 0 else hi) for value, a in zip(lows, slopes, strict=True)]
-            highs = [value + a * (hi if a > 0 else lo) for value, a in zip(highs, slopes, strict=True)]
+        least: Any = None
+        most: Any = None
+        for vertex in vertices:
+            lo = hi = sum(map(mul, self.offsets, vertex))
+            for k, column in self.coupled:
+                slope = sum(map(mul, column, vertex))
+                lo += slope * box[k + (slope < 0)]
+                hi += slope * box[k + (slope > 0)]
+            least = lo if least is None or lo < least else least
+            most = hi if most is None or hi > most else most
         q, error = sizes[0], sum(map(mul, self.errors, sizes))
-        least = q * sum(map(mul, self.low, box)) + min(lows) - error
-        return least, q * sum(map(mul, self.high, box)) + max(highs) + error, q * self.denominator
+        least += q * sum(map(mul, self.low, box)) - error
+        most += q * sum(map(mul, self.high, box)) + error
+        return least, most, q * self.denominator
 
     def keep(self, index: Index, mask: int, lo: int, hi: int) -> int:
         """Rule separation: of the cells in the mask, those whose own range has low <= hi and high >= lo."""
@@ -153,33 +169,28 @@ class Model:
 
     def __init__(self, system: System, rows: list[list[int]], errors: list[list[int]]) -> None:
         self.system, self.rows, self.errors = system, rows, errors
-        self.units = [[int(k == i) for k in range(len(rows))] for i in range(len(rows))]
-        self.axes = [Projection(self, *entry) for entry in zip(self.units, rows, errors, strict=True)]
-        self.projections: dict[tuple[int, ...], Projection] = {}
+        self.projections: dict[Direction, Projection] = {}
+        self._directions: list[Direction] | None = None
+        self.axes = [
+            system.exact_axes.get(i) or Projection(system, *entry)
+            for i, entry in enumerate(zip(system.units, rows, errors, strict=True))
+        ]
 
-    def along(self, direction: tuple[int, ...]) -> Projection:
+    def along(self, direction: Direction) -> Projection:
         if direction not in self.projections:
             row = [sum(map(mul, direction, column)) for column in zip(*self.rows, strict=True)]
             errors = [sum(map(mul, map(abs, direction), column)) for column in zip(*self.errors, strict=True)]
-            self.projections[direction] = Projection(self, direction, row, errors)
+            self.projections[direction] = Projection(self.system, direction, row, errors)
         return self.projections[direction]
 
-    def directions(self, box: Cell, inputs: Inputs) -> list[tuple[int, ...]]:
-        """Candidates for separation: the facet normals of a zonotope like the enclosure, plus a cell."""
-        if not self._directions:
-            width, vertex = self.system.width, inputs.vertices[0]
-            edges = [[dot(row[k::width], vertex) for row in self.rows] for k in range(width - 1)]
-            z = (*box[::2], 1)
-            edges += [[dot(row[k:], z) for row in self.rows] for k in range(width, len(self.rows[0]), width)]
-            distinct = list(dict.fromkeys(_primitive(edge) for edge in edges[::-1] + self.units if any(edge)))
-            units = [tuple(unit) for unit in self.units]
-            found = _normals(units, distinct) if comb(len(distinct), len(units) - 1) <= 1000 else ()
-            self._directions += [d for d in dict.fromkeys(found) if d not in units] or units[:1]
+    def directions(self, box: Cell, inputs: Inputs) -> list[Direction]:
+        """Search: directions that may separate, from the edges of the first enclosure that needs any."""
+        if self._directions is None:
+            width, vertex, z = self.system.width, inputs.vertices[0], (*box[::2], 1)
+            edges = [[dot(row[k:], z) for row in self.rows] for k in range(width, len(self.rows[0]), width)]
+            edges += [[dot(row[k::width], vertex) for row in self.rows] for k in range(width - 1)]
+            self._directions = facet_normals(edges, self.system.units)
         return self._directions
-
-    @cached_property
-    def _directions(self) -> list[tuple[int, ...]]:
-        return []
 
     def lowest(self, box: Cell, inputs: Inputs, direction: Sequence[int]) -> Point:
         """The point y of the enclosure with the least direction . y, then its x, w, u and margin offset."""
@@ -203,23 +214,3 @@ class Model:
         )
         control, offset = (Fraction(u, q) for u in vertex[1:]), (sign * system.margin for sign in signs)
         return (*image, *map(Fraction, z, system.lattice.scales), *control, *offset)
-
-
-def _primitive(vector: Sequence[int]) -> tuple[int, ...]:
-    divisor = gcd(*vector) * (1 if next(filter(None, vector)) > 0 else -1)
-    return tuple([a // divisor for a in vector])
-
-
-def _normals(basis: list[tuple[int, ...]], edges: list[tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
-    """The vectors in the span of the basis that are normal to len(basis) - 1 independent edges."""
-    if len(basis) == 1:
-        yield basis[0]
-        return
-    for k, edge in enumerate(edges):
-        *others, (pivot, top) = sorted(((b, dot(b, edge)) for b in basis), key=lambda pair: pair[1] != 0)
-        if top:
-            rest = [
-                _primitive([top * a - height * p for a, p in zip(b, pivot, strict=True)])
-                for b, height in others
-            ]
-            yield from _normals(rest, edges[k + 1 :])

@@ -9,26 +9,27 @@ from itertools import islice, product, repeat
 from operator import lt
 from typing import Any
 
-from .findings import OUTSIDE, Counterexample, Findings, escape
+from .findings import LEAVES, OUTSIDE, Counterexample, Findings, escape, landing
 from .images import Inputs, Model, System
 from .lattice import CHOICE, Cell, Index, Lattice, Tile, divide, enclosing
-from .problem import Problem
+from .problem import Problem, listed
 from .prover import Job, Prover
 from .reading import FormatError, entries, fields, number, ranges, vector
 from .region import Region
+from .search import simple
 from .sets import (
     Box,
     Piece,
     Point,
-    clearance,
     closed,
-    closure,
-    contains,
     convex_hull,
     faces,
+    grown,
     hull,
     inner_point,
-    simple,
+    interior,
+    meeting,
+    meets,
     singleton,
 )
 
@@ -70,34 +71,25 @@ class InnerClaim:
         return Findings(proved=[row for row in rows if row not in doubtful], refuted=prover.refuted)
 
     def holds(self, state: Point) -> bool:
-        return any(
-            contains(closure(piece), state) for piece in self.lattice.pieces(self.tree, singleton(state))
-        )
+        return not self.clears([singleton(state)], Fraction(0))
 
     def covers(self, box: Box) -> bool:
         return not any(self.lattice.uncovered(self.tree, box))
 
-    def distance(self, boxes: Sequence[Box], most: Fraction | None = None) -> Fraction | None:
-        """Rule distance: a box of the set that is further than the radius on some axis cannot lower it."""
-        bounds = hull(boxes)
-        radius = min(hi - lo for lo, hi in self.problem.bounds.outer) / 2**20 if most is None else most
-        while True:
-            nearby = self.lattice.pieces(self.tree, tuple((lo - radius, hi + radius) for lo, hi in bounds))
-            best = radius
-            for gap, piece in sorted((_gap(bounds, closure(piece)), piece) for piece in nearby):
-                if gap <= 0 or (len(boxes) > 1 and gap < best):
-                    found = clearance(convex_hull(boxes), faces(piece)) if len(boxes) > 1 else ()
-                    if isinstance(found, tuple):
-                        return None
-                    gap = found
-                best = min(best, gap)
-            if best < radius or most is not None or not self.boxes:
-                return best
-            radius = max(2 * radius, _gap(bounds, self.lattice.real(self.lattice.frame)))
-
-
-def _gap(a: Box, b: Box) -> Fraction:
-    return max(max(p[0] - q[1], q[0] - p[1]) for p, q in zip(a, b, strict=True))
+    def clears(self, images: Sequence[Box], radius: Fraction) -> bool:
+        bounds = hull(images)
+        for cell in self.tree.boxes_meeting(self.lattice.around(grown(bounds, radius))):
+            near = (
+                interior(grown(self.lattice.real(cell), radius))
+                if radius
+                else closed(self.lattice.real(cell))
+            )
+            if meets(closed(bounds), near) and (
+                any(meets(closed(image), near) for image in images)
+                or meeting(convex_hull(images), faces(near))
+            ):
+                return False
+        return True
 
 
 class InnerProver(Prover):
@@ -144,11 +136,9 @@ class InnerProver(Prover):
         if not union:
             return "the box has no input", None
         for polytope in union:
-            box = polytope.box or hull(map(singleton, polytope.points()))
+            box = polytope.bounds()
             if all(
-                least <= lo
-                and hi <= most
-                and (values is None or (lo == hi and problem.is_listed(values, lo)))
+                least <= lo and hi <= most and (values is None or (lo == hi and listed(values, lo, hi)))
                 for (lo, hi), (least, most), values in zip(
                     box, problem.inputs.inner, problem.values, strict=True
                 )
@@ -165,17 +155,19 @@ class InnerProver(Prover):
 
     def off_set(self, rows: list[int]) -> set[int]:
         """Condition 3. Rule input-hull: what holds for a box around several polytopes holds for each."""
-        unions = {row: self.claim.input_sets[self.claim.boxes[row][CHOICE]] for row in rows}
-        many = [row for row in rows if len(unions[row]) > 3]
-        around = {row: hull(p.box or hull(map(singleton, p.points())) for p in unions[row]) for row in many}
-        left = self.sweep([self._job(row, Inputs.of_box(box)) for row, box in around.items()])
-        rows = [row for row in rows if row in left or row not in around]
-        left = self.sweep([self._job(row, polytope) for row in rows for polytope in unions[row]])
+        sets, choices = self.claim.input_sets, {row: self.claim.boxes[row][CHOICE] for row in rows}
+        around = {
+            k: Inputs.of_box(hull(p.bounds() for p in sets[k]))
+            for k in set(choices.values())
+            if len(sets[k]) > 3
+        }
+        left = self.sweep([self._job(row, around[k]) for row, k in choices.items() if k in around])
+        rows = [row for row, k in choices.items() if row in left or k not in around]
+        left = self.sweep([self._job(row, polytope) for row in rows for polytope in sets[choices[row]]])
         return {
             row
             for row in sorted(left)
-            if row in self.refuted
-            or not all(self.examine(self._job(row, polytope)) for polytope in unions[row])
+            if row in self.refuted or not all(self.examine(self._job(row, p)) for p in sets[choices[row]])
         }
 
     def _job(self, row: int, inputs: Inputs) -> Job:
@@ -199,27 +191,32 @@ class InnerProver(Prover):
         return self.lattice.uncovered(self.tree, bounds, cells)
 
     def hopeless(self, model: Model | None, job: Job) -> bool:
+        """Search: once a box is refuted, others that fail probably can be, and then need no halving."""
         return bool(self.refuted) and self.refute(model, job)
 
     def refute(self, model: Model | None, job: Job, suspect: Point | None = None) -> bool:
-        problem, n, k = self.problem, self.problem.n, self.problem.n + self.problem.p
+        problem, claim, n, k = self.problem, self.claim, self.problem.n, self.problem.n + self.problem.p
+        if job.inputs not in claim.input_sets[claim.boxes[job.row][CHOICE]]:
+            return False  # The box around several polytopes has inputs that nobody claimed.
         for guess in self._guesses(model, job, suspect):
-            state, control, offset = guess[:n], guess[k:-n], guess[-n:] if any(guess[-n:]) else None
-            disturbance = tuple(
+            state, control, offset = guess[:n], guess[k:-n], guess[-n:] if any(guess[-n:]) else ()
+            gust = tuple(
                 min(max(w, lo), hi)
                 for w, (lo, hi) in zip(guess[n:k], problem.disturbances.inner, strict=True)
             )
-            trial = problem, self.claim, state, (singleton(control), disturbance), offset
-            if problem.admits(control) and (found := escape(*trial, most=self.furthest)):
-                if found.distance == self.furthest:  # Only a record is worth measuring in full.
-                    found = escape(*trial) or found
-                    self.furthest = max(self.furthest, found.distance or self.furthest)
-                self.refuted.setdefault(job.row, found)
+            images = escape(problem, claim, state, (singleton(control), gust), offset)
+            if images is not None:
+                record = bool(images) and claim.clears(
+                    images, self.furthest * 9 / 8
+                )  # Only these are measured.
+                example = Counterexample(LEAVES, state, control, gust, offset=offset or None)
+                self.refuted[job.row] = example = landing(claim, example, [images], measure=record)
+                self.furthest = example.distance or self.furthest
                 return True
         return False
 
     def _guesses(self, model: Model | None, job: Job, suspect: Point | None) -> Iterator[Point]:
-        """Points (x, w, u, offset) of the job that may leave the set, the simplest first."""
+        """Search: points (x, w, u, offset) of the job that may leave the set, the simplest first."""
         n, box = self.problem.n, self.lattice.real(job.box, len(job.box) // 2)
         if suspect:
             free = box + (job.inputs.box or ())
@@ -234,7 +231,7 @@ class InnerProver(Prover):
                 )
             yield suspect[n:]
         elif model:
-            for direction in *model.units, *model.directions(job.box, job.inputs)[:4]:
+            for direction in *self.system.units, *model.directions(job.box, job.inputs)[:4]:
                 for sign in 1, -1:
                     corner = model.lowest(job.box, job.inputs, [sign * d for d in direction])
                     if not self.claim.holds(corner[:n]):

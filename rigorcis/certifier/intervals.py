@@ -125,11 +125,8 @@ def _series(first: Fraction, step: Fraction, ratio: Callable[[int], tuple[int, i
     step_down, step_up = _to_mpf(abs(step), DOWN), _to_mpf(abs(step), UP)
     alternating, negligible = step < 0, magnitude(first) - PRECISION
     for k in count():
-        p, q = map(from_int, ratio(k))
-        small = mpf_div(
-            mpf_mul(mpf_mul(small, step_down, PRECISION, DOWN), p, PRECISION, DOWN), q, PRECISION, DOWN
-        )
-        large = mpf_div(mpf_mul(mpf_mul(large, step_up, PRECISION, UP), p, PRECISION, UP), q, PRECISION, UP)
+        p, q = ratio(k)
+        small, large = _next(small, step_down, p, q, DOWN), _next(large, step_up, p, q, UP)
         if alternating and k % 2 == 0:
             lo, hi = mpf_sub(lo, large, PRECISION, DOWN), mpf_sub(hi, small, PRECISION, UP)
         else:
@@ -137,6 +134,13 @@ def _series(first: Fraction, step: Fraction, ratio: Callable[[int], tuple[int, i
         if large[2] + large[3] < negligible:  # exponent + length of the mantissa
             break
     return _from_mpf(mpf_sub(lo, large, PRECISION, DOWN)), _from_mpf(mpf_add(hi, large, PRECISION, UP))
+
+
+def _next(term: Any, step: Any, p: int, q: int, rounding: str) -> Any:
+    term = mpf_mul(term, step, PRECISION, rounding)
+    if p > 1:
+        term = mpf_mul(term, from_int(p), PRECISION, rounding)
+    return mpf_div(term, from_int(q), PRECISION, rounding)
 
 
 def _arc_series(x: Fraction, sign: int) -> Interval:
@@ -196,6 +200,8 @@ def _wave(quarters: int, a: Interval) -> Interval:
     """Rule wave-range: between its ends, a sine has extremes only at odd multiples of pi/2."""
     phase = add(multiply(scale(2, a), power(pi(), -1)), point(quarters))
     passed = {k % 4 for k in range(ceil(phase[0]), floor(phase[1]) + 1)[:4]}
+    if {1, 3} <= passed:
+        return UNIT
     ends = (*_sine(a[0], quarters), *_sine(a[1], quarters))
     lo, hi = UNIT
     return lo if 3 in passed else max(min(ends), lo), hi if 1 in passed else min(max(ends), hi)

@@ -14,7 +14,7 @@ from typing import Any
 from .intervals import magnitude
 from .problem import Problem
 from .reading import MAX_BITS, FormatError, entries, number
-from .sets import Box, Piece, Point, closed, common, without
+from .sets import Box, Piece, Point, closed, closure, common, without
 
 Cell = tuple[int, ...]  # lo1, hi1, ..., lon, hin. A box of a claim ends with a rank and an index.
 RANK, CHOICE = -2, -1
@@ -31,8 +31,10 @@ class Lattice:
         ]
         self.ranges = problem.bounds.outer + problem.disturbances.outer
         units = [_denominator(axis) for axis in axes]
+        if max(units).bit_length() > MAX_BITS:
+            raise FormatError("coordinates: a list's common denominator is past the limit of 16,384 bits")
         for k, side in enumerate(problem.disturbances.outer):
-            units.append(lcm(*(w.denominator for w in (*side, *(gust[k] for gust in gusts[:16])))))
+            units.append(_denominator([*side, *(gust[k] for gust in gusts)]))
         # All axes get about as many steps, with room to subdivide the smallest box 40 times.
         lengths = [
             magnitude((hi - lo) * unit or Fraction(1))
@@ -98,15 +100,15 @@ class Lattice:
         yield from without(closed(box), [closed(self.real(self.frame))])
         for gap in tree.gaps_meeting(self.around(box)) if gaps is None else gaps:
             contact = common(closed(box), closed(self.real(gap)))
-            yield from without(contact, self.pieces(tree, tuple((lo[0], hi[0]) for lo, hi in contact)))
+            yield from without(contact, self.pieces(tree, closure(contact)))
 
 
 def _denominator(values: list[Fraction]) -> int:
+    """The least common denominator, or a part of it that is past the limit."""
     result = 1
-    for denominator in {value.denominator for value in values}:
-        result = lcm(result, denominator)
-        if result.bit_length() > MAX_BITS:
-            raise FormatError("coordinates: a list's common denominator is past the limit of 16,384 bits")
+    for denominator in sorted({value.denominator for value in values}):
+        if result.bit_length() <= MAX_BITS:
+            result = lcm(result, denominator)
     return result
 
 
@@ -116,7 +118,7 @@ def enclosing(cells: Sequence[Cell], length: int) -> Cell:
 
 
 def divide(rows: list[int], boxes: Sequence[Cell]) -> tuple[list[int], list[int]]:
-    """The rows in two halves of neighbouring boxes."""
+    """Search: the rows in two halves of neighbouring boxes."""
     sample = enclosing([boxes[row] for row in rows[:: len(rows) // 32 + 1]], len(boxes[0]) - 2)
     k = max(range(0, len(sample), 2), key=lambda k: sample[k + 1] - sample[k])
     rows = sorted(rows, key=lambda row: boxes[row][k])
@@ -197,7 +199,7 @@ class Tile:
         return k, cut, low, high
 
     def _cuts(self, boxes: list[Cell]) -> list[tuple[int, int, int]]:
-        """For each axis the middle face, after the number of boxes that its larger side would hold."""
+        """Search: for each axis the middle face, after the number of boxes that its larger side would hold."""
         cuts = []
         for k in range(0, len(self.frame), 2):
             lo, hi = self.frame[k : k + 2]

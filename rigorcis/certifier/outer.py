@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import repeat
+from itertools import islice, repeat
 from math import inf
+from operator import lt
 from typing import Any
 
 from .findings import Case, Findings
@@ -48,9 +49,15 @@ class OuterClaim:
         return System(self.problem, self.lattice, Fraction(0))
 
     def check_cover(self, tile: Tile) -> Findings:
-        """Condition 1, within one tile. Rule cover: whatever no box holds is provably outside the region."""
+        """Condition 1, within one tile. Rule cover: whatever no box holds is provably outside the region.
+
+        The bounding box is solid, so a gap that only touches it can be left out.
+        """
         lattice, region = self.lattice, self.problem.region
+        bounds = lattice.around(region.bounds.outer)
         for gap in (gap for leaf in tile.parts(0) for gap in leaf.gap_cells):
+            if not all(map(lt, gap[::2], bounds[1::2])) or not all(map(lt, bounds[::2], gap[1::2])):
+                continue
             for rest in region.remains(closed(lattice.real(gap))):
                 for piece in without(rest, lattice.pieces(self.tree, closure(rest))):
                     if not region.excludes(piece, PIECES):
@@ -71,18 +78,16 @@ class OuterClaim:
 
     def duties(self, choice: int) -> list[tuple[Cell, Inputs]] | None:
         """The disturbance and the allowed inputs of each case of an escape, or None if it is not valid."""
+        problem, cases = self.problem, self.escapes[choice]
         if choice not in self._duties:
-            cases, self._duties[choice] = self.escapes[choice], None
-            if self.problem.covers_inputs(cases):
-                states, boxes = (
-                    self.problem.bounds.outer,
-                    (self.problem.within_inputs(box) for box, _ in cases),
-                )
-                self._duties[choice] = [
-                    (self.lattice.around(states + singleton(w))[2 * len(states) :], Inputs.of_box(box))
-                    for box, (_, w) in zip(boxes, cases, strict=True)
-                    if box is not None
-                ]
+            duties = []
+            for box, w in cases:
+                gust = self.lattice.around(problem.bounds.outer + singleton(w))[2 * problem.n :]
+                parts = list(islice(problem.listed_parts(box), 9))
+                # A few listed values are taken one by one, and many as a range that is halved if need be.
+                for part in parts if len(parts) < 9 else [problem.within_inputs(box) or box]:
+                    duties.append((gust, Inputs.of_box(part)))
+            self._duties[choice] = duties if problem.covers_inputs(cases) else None
         return self._duties[choice]
 
     def check(self, rows: list[int]) -> Findings:
@@ -139,6 +144,10 @@ class OuterProver(Prover):
                 if isinstance(error, Undefined):
                     return True
         return self.problem.region.excludes(closed(box[: self.problem.n]))
+
+    def matters(self, axis: int) -> bool:
+        """Search: a part of the box may be outside the region."""
+        return True
 
     def divide(self, job: Job, whole: Job) -> list[Job]:
         """Halve the inputs too: between listed values, and where the image must be told from a constraint."""

@@ -7,11 +7,12 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import Any
 
-from .findings import OUTSIDE, Counterexample, Findings, escape
+from .findings import LEAVES, OUTSIDE, Counterexample, Findings, escape, landing
 from .intervals import Undecided
 from .problem import Problem
 from .reading import FormatError, entries, fields, vector
-from .sets import Box, Face, Piece, Point, clearance, closed, convex_hull, dot, faces, hull, singleton
+from .search import dot
+from .sets import Box, Face, Point, closed, convex_hull, corner, faces, hull, meeting, singleton
 
 WORK = 20_000_000  # comparisons that may be spent on finding the vertices
 
@@ -29,22 +30,25 @@ class PolytopeClaim:
             controls.append(vector(control, "vertices", problem.m))
 
     def holds(self, state: Point) -> bool:
-        return all(dot(a, state) <= b for a, b, _ in self.faces)
+        return all(side.holds(state) for side in self.faces)
 
     def covers(self, box: Box) -> bool:
-        return all(dot(a, _highest(box, a)) <= b for a, b, _ in self.faces)
+        return all(side.holds(corner(box, side.normal, 1)) for side in self.faces)
 
-    def distance(self, boxes: Sequence[Box], most: Fraction | None = None) -> Fraction | None:
-        """Sides join the test one at a time, as they cut off the point found so far."""
-        body, sides = convex_hull(boxes), list[Face]()
-        found: Point | Fraction = body([Fraction(0)] * self.problem.n)
-        while isinstance(found, tuple):
-            if self.holds(found):
-                return None
-            excess = [(dot(a, found) - b) / (sum(abs(v) for v in a) or 1) for a, b, _ in self.faces]
-            sides.append(self.faces[excess.index(max(excess))])
-            found = clearance(body, sides)
-        return found
+    def clears(self, images: Sequence[Box], radius: Fraction) -> bool:
+        """The sides are moved out by the radius, and join the test as they cut off the point found so far."""
+        moved = [
+            Face(a, b + radius * dot(a, [(v > 0) - (v < 0) for v in a]), radius > 0 and any(a))
+            for a, b, _ in self.faces
+        ]
+        body, sides = convex_hull(images), list[Face]()
+        found: Point | None = body([Fraction(0)] * self.problem.n)
+        while found:
+            if not (side := next((side for side in moved if not side.holds(found)), None)):
+                return False
+            sides.append(side)
+            found = meeting(body, sides)
+        return True
 
     @cached_property
     def generators(self) -> tuple[list[Point], list[Point]]:
@@ -122,12 +126,10 @@ class PolytopeClaim:
             if region.excludes(closed(singleton(vertex))):
                 return Counterexample(OUTSIDE, vertex)
 
-        def pick(piece: Piece) -> Point | None:
-            found = clearance(convex_hull(corners), faces(piece))
-            return found if isinstance(found, tuple) else None
-
         curved = tuple(constraint for constraint in region.constraints if constraint.nonlinear.terms)
-        answer = replace(region, constraints=curved).holds(hull(corners), pick)
+        answer = replace(region, constraints=curved).holds(
+            hull(corners), lambda piece: meeting(convex_hull(corners), faces(piece))
+        )
         return Counterexample(OUTSIDE, answer) if isinstance(answer, tuple) else answer
 
     def _stays(self, vertex: Point) -> bool | Counterexample:
@@ -151,18 +153,16 @@ class PolytopeClaim:
             answer: bool | Counterexample = problem.admits(control)
             for a, b, _ in self.faces:
                 pull = [dot(a, column) for column in zip(*(slopes[w] for slopes in matrix), strict=True)]
-                if dot(a, image) + dot(pull, _highest(problem.disturbances.outer, pull)) > b:
-                    case = singleton(control), _highest(problem.disturbances.inner, pull)
-                    answer = escape(problem, self, vertex, case) or False
+                if dot(a, image) + dot(pull, corner(problem.disturbances.outer, pull, 1)) > b:
+                    gust = corner(problem.disturbances.inner, pull, 1)
+                    images = escape(problem, self, vertex, (singleton(control), gust))
+                    example = Counterexample(LEAVES, vertex, control, gust)
+                    answer = landing(self, example, [images]) if images else False
                     break
             answers.append(answer)
         if True in answers or False in answers:
             return True in answers
         return answers[0] if answers else Counterexample("the vertex has no input", vertex)
-
-
-def _highest(box: Box, direction: Sequence[Fraction | int]) -> Point:
-    return tuple(side[d > 0] for side, d in zip(box, direction, strict=True))
 
 
 def _onto(side: list[int], above: list[int], other: list[int]) -> list[int]:

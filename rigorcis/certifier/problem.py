@@ -13,7 +13,7 @@ from .intervals import Interval, Undecided
 from .ranges import Ranges
 from .reading import FormatError, entries, fields, quote, show, text
 from .region import Region, Rounded
-from .sets import Box, Point, closed, contains, without
+from .sets import Box, Point, closed, contains, singleton, without
 
 LARGEST = 10**1000
 
@@ -33,9 +33,9 @@ class Problem:
         disturbances = [
             fields(w, "disturbance", "name", "range") for w in entries(disturbances, "disturbances", 0, 16)
         ]
-        listed = [type(u) is dict and "values" in u for u in entries(inputs, "inputs", 0, 8)]
+        finite = [type(u) is dict and "values" in u for u in entries(inputs, "inputs", 0, 8)]
         inputs = [
-            fields(u, "input", "name", "values" if listed[j] else "range") for j, u in enumerate(inputs)
+            fields(u, "input", "name", "values" if finite[j] else "range") for j, u in enumerate(inputs)
         ]
         self.n, self.p, self.m = len(states), len(disturbances), len(inputs)
         self.names: list[str] = [entry[0] for entry in states + disturbances + inputs]
@@ -57,7 +57,7 @@ class Problem:
         if any(lo >= hi for lo, hi in self.bounds.inner):
             raise FormatError("states: every range needs lo < hi")
         self.disturbances = self._box(disturbances, "disturbance")
-        self.values = [self._values(*u) if listed[j] else None for j, u in enumerate(inputs)]
+        self.values = [self._values(*u) if finite[j] else None for j, u in enumerate(inputs)]
         ranges = [
             Rounded(((v[0], v[-1]),), ((v[0], v[-1]),)) if v else self._box([u], "input")
             for u, v in zip(inputs, self.values, strict=True)
@@ -160,15 +160,10 @@ class Problem:
         """A volume as a share of the bounding box."""
         return min(volume / prod(hi - lo for lo, hi in self.bounds.outer), Fraction(1))
 
-    @staticmethod
-    def is_listed(values: list[Fraction], value: Fraction) -> bool:
-        return bisect_left(values, value) < bisect_right(values, value)
-
     def admits(self, control: Point) -> bool:
         """Whether an input provably lies in U."""
         return contains(self.inputs.inner, control) and all(
-            values is None or self.is_listed(values, u)
-            for u, values in zip(control, self.values, strict=True)
+            values is None or listed(values, u, u) for u, values in zip(control, self.values, strict=True)
         )
 
     def within_inputs(self, box: Box) -> Box | None:
@@ -176,7 +171,7 @@ class Problem:
         result = []
         for (lo, hi), (least, most), values in zip(box, self.inputs.outer, self.values, strict=True):
             if values is not None:
-                inside = values[bisect_left(values, lo) : bisect_right(values, hi)]
+                inside = listed(values, lo, hi)
                 least, most = (inside[0], inside[-1]) if inside else (hi + 1, hi)
             result.append((max(lo, least), min(hi, most)))
         return tuple(result) if all(lo <= hi for lo, hi in result) else None
@@ -185,9 +180,7 @@ class Problem:
         """Boxes with the same inputs of U, each with a single value of every listed input."""
         if (allowed := self.within_inputs(box)) is not None:
             axes = zip(allowed, self.values, strict=True)
-            yield from product(
-                *([(u, u) for u in v if lo <= u <= hi] if v else [(lo, hi)] for (lo, hi), v in axes)
-            )
+            yield from product(*(singleton(listed(v, lo, hi)) if v else [(lo, hi)] for (lo, hi), v in axes))
 
     def covers_inputs(self, cases: Sequence[tuple[Box, Point]]) -> bool:
         """Rule cases-cover: the input boxes provably cover U, and the disturbances lie in W."""
@@ -198,6 +191,10 @@ class Problem:
             ):
                 return False
         return all(contains(self.disturbances.inner, disturbance) for _, disturbance in cases)
+
+
+def listed(values: list[Fraction], lo: Fraction, hi: Fraction) -> list[Fraction]:
+    return values[bisect_left(values, lo) : bisect_right(values, hi)]
 
 
 def _below(value: Fraction) -> tuple[Fraction, int]:

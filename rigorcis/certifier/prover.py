@@ -9,16 +9,15 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
-from . import intervals as iv
 from .images import Inputs, Model, System
 from .intervals import Undecided
 from .lattice import Cell, Index, Tile, enclosing
 from .ranges import Ranges
-from .sets import Box, Piece, Point, clearance, faces, hull, singleton
+from .sets import Box, Piece, Point, faces, grown, hull, meeting, singleton
 
 SHARED_FAILURES = 4096  # failed tests of one row under shared models
-PIECES = 1000  # parts of one box in the close look
-PATIENCE = 2000  # parts that one task may spend on boxes that it fails to prove
+PIECES = 400  # parts of one box in the close look
+PATIENCE = 600  # parts that one task may spend on boxes that it fails to prove
 
 
 class Job(NamedTuple):
@@ -58,16 +57,28 @@ class Prover(ABC):
         return False
 
     def divide(self, job: Job, whole: Job) -> list[Job]:
-        """Two jobs that together do this one, or none."""
-        box, curved = job.box, self.system.curved
-        shares = [
-            (box[k + 1] - box[k])
-            / (whole.box[k + 1] - whole.box[k] or 1)
-            * (1 if k // 2 in curved else 1 / 8)
-            for k in range(0, len(box), 2)
-        ]
-        k = 2 * shares.index(max(shares))
-        return list(_cut(job, k, (box[k] + box[k + 1]) // 2)) if box[k + 1] - box[k] > 1 else []
+        """Two jobs that together do this one, or none. Any axis would do.
+
+        A wide one is preferred, and much more so one on which a half passes the quick test.
+        """
+        best, parts = 0.0, list[Job]()
+        for axis, (lo, hi) in enumerate(zip(job.box[::2], job.box[1::2], strict=True)):
+            if hi - lo > 1:
+                halves = _cut(job, 2 * axis, (lo + hi) // 2)
+                score = (hi - lo) / (whole.box[2 * axis + 1] - whole.box[2 * axis])
+                if any(
+                    (model := self.system.model(half.box)) and self.misses(model, half) for half in halves
+                ):
+                    score **= 1 / 8
+                elif not self.matters(axis):
+                    score /= 2**20
+                if score > best:
+                    best, parts = score, list(halves)
+        return parts
+
+    def matters(self, axis: int) -> bool:
+        """Search: whether halving an axis can be expected to help."""
+        return axis in self.system.curved
 
     def blockers(self, model: Model | None, job: Job, reach: Sequence[int], inset: int) -> Iterator[Cell]:
         """The obstacles within `reach` that no direction separates from the enclosure.
@@ -135,7 +146,7 @@ class Prover(ABC):
         return False
 
     def _axis(self, patch: Cell, steps: dict[int, int]) -> int | None:
-        """Where to halve a patch: on its longest nonlinear axis, until it is far smaller than the boxes."""
+        """Search: the longest nonlinear axis, until the patch is far smaller than the boxes."""
         lengths = [((patch[k + 1] - patch[k]) * 32 // step, k) for k, step in steps.items()]
         length, k = max(lengths, default=(0, 0))
         return k if length > 1 else None
@@ -171,8 +182,9 @@ class Prover(ABC):
         for piece in self.forbidden(bounds, self.blockers(model, job, self.lattice.around(bounds), 0), job):
             if not model:
                 return False
-            found = clearance(lambda d: model.lowest(job.box, job.inputs, self._on_lattice(d)), faces(piece))
-            if isinstance(found, tuple):
+            if found := meeting(
+                lambda d: model.lowest(job.box, job.inputs, self._on_lattice(d)), faces(piece)
+            ):
                 return found
         return True
 
@@ -185,11 +197,11 @@ class Prover(ABC):
         box, margin = self.lattice.real(job.box, len(job.box) // 2), self.system.margin
         corners = [Ranges(box + singleton(control)) for control in job.inputs.points()]
         bounds = hull([tuple(ranges.tight(row) for row in self.problem.dynamics) for ranges in corners])
-        return tuple(iv.add(side, (-margin, margin)) for side in bounds)
+        return grown(bounds, margin)
 
 
 def _step(jobs: list[Job], k: int) -> int:
-    """The width of a small box."""
+    """Search: the width of a small box."""
     widths = sorted(filter(None, [job.box[k + 1] - job.box[k] for job in jobs]))
     return max(widths[len(widths) // 8] if widths else 0, 1 << 20)
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 
 from . import intervals as iv
-from .expressions import Parsed, Parser, Sum, Term, apply
+from .expressions import Parsed, Parser, Sum, Term, apply, combine
 from .intervals import ONE, UNIT, ZERO, Interval, Undecided, Undefined
 
 # The first and second derivative of each smooth function.
@@ -101,8 +101,14 @@ class Ranges:
                     so_far = iv.multiply(so_far, value)
                 return total
             case "min" | "max":
-                lo, hi = self.term(term)  # An argument whose range misses this one is never chosen.
-                live = [s for v, s in zip(values, slopes, strict=True) if v[0] <= hi and v[1] >= lo]
+                sign = 1 if term.operation == "max" else -1
+                best = max(range(len(values)), key=lambda k: iv.scale(sign, values[k]))
+                leads = (combine([(sign, term.arguments[best]), (-sign, a)]) for a in term.arguments)
+                # An argument that never beats this one can be left out without changing the function.
+                live = [
+                    slopes[best],
+                    *(s for s, lead in zip(slopes, leads, strict=True) if self.of(lead)[0] < 0),
+                ]
                 return min(lo for lo, _ in live), max(hi for _, hi in live)
             case "pow":
                 outer = iv.multiply(values[1], iv.real_power(values[0], iv.subtract(values[1], ONE)))

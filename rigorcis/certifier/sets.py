@@ -1,21 +1,16 @@
 """Exact geometry of boxes whose faces may be open or closed, and of convex sets."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from math import ceil, floor
-from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .intervals import Interval
+from .search import Convex, deepest, dot, simple
 
 Point = tuple[Fraction, ...]
 Box = tuple[Interval, ...]  # closed; empty if a lo is above its hi
 Cut = tuple[Fraction, int]  # (v, 0) lies just below v, and (v, 1) just above
 Piece = tuple[tuple[Cut, Cut], ...]  # on each axis, the numbers between two cuts
-
-
-def dot(a: Iterable[Any], b: Iterable[Any]) -> Any:
-    return sum(map(mul, a, b))
 
 
 def closed(box: Iterable[Interval]) -> Piece:
@@ -28,6 +23,10 @@ def interior(box: Box) -> Piece:
 
 def closure(piece: Piece) -> Box:
     return tuple((lo[0], hi[0]) for lo, hi in piece)
+
+
+def grown(box: Box, radius: Fraction) -> Box:
+    return tuple((lo - radius, hi + radius) for lo, hi in box)
 
 
 def singleton(point: Iterable[Fraction]) -> Box:
@@ -77,15 +76,6 @@ def halves(piece: Piece, whole: Box) -> list[Piece]:
     return [(*piece[:axis], side, *piece[axis + 1 :]) for side in ((lo, middle), (middle, hi))]
 
 
-def simple(lo: Fraction, hi: Fraction) -> Fraction:
-    """A number in [lo, hi] with few decimals."""
-    for digits in range(60):
-        first, last = ceil(lo * 10**digits), floor(hi * 10**digits)
-        if first <= last:
-            return Fraction((first + last) // 2, 10**digits)
-    return lo
-
-
 def inner_point(piece: Piece) -> Point:
     return tuple(simple((3 * lo + hi) / 4, (lo + 3 * hi) / 4) for lo, hi in closure(piece))
 
@@ -97,6 +87,10 @@ class Face(NamedTuple):
     bound: Fraction
     strict: bool = False
 
+    def holds(self, point: Point) -> bool:
+        height: Fraction = dot(self.normal, point)
+        return height < self.bound if self.strict else height <= self.bound
+
 
 def faces(piece: Piece) -> list[Face]:
     result = []
@@ -106,65 +100,32 @@ def faces(piece: Piece) -> list[Face]:
     return result
 
 
-# A compact convex set, given by a function that returns one of its points with the least direction . y.
-# Entries past the dimension are labels: they are carried along, and averaged with the points.
-Convex = Callable[[Sequence[Fraction]], Point]
+def corner(box: Box, direction: Sequence[Fraction | int], side: int) -> Point:
+    """The corner with the least (side 0) or greatest (side 1) direction . x."""
+    return tuple(ends[side if d > 0 else 1 - side] for ends, d in zip(box, direction, strict=True))
 
 
 def convex_hull(boxes: Sequence[Box]) -> Convex:
     def lowest(direction: Sequence[Fraction]) -> Point:
-        corners = (tuple(side[d < 0] for side, d in zip(box, direction, strict=True)) for box in boxes)
-        return min(corners, key=lambda corner: dot(direction, corner))
+        return min((corner(box, direction, 0) for box in boxes), key=lambda point: dot(direction, point))
 
     return lowest
 
 
-def clearance(body: Convex, sides: Sequence[Face]) -> Fraction | Point:
-    """A point of `body` within all the sides or, if there is none, a lower bound on their distance.
+def meeting(body: Convex, sides: Sequence[Face]) -> Point | None:
+    """A point of `body` within all the sides, or None if there is none.
 
     Rule farkas: every y within the sides satisfies their sum with weights >= 0, so a body on which that sum
     fails everywhere has no such y. Only this test is trusted, not the search for the weights.
     """
-    inset = Fraction(1, 1 << 32)
+    normals, inset = [side.normal for side in sides], Fraction(1, 1 << 32)
     while True:  # Open sides are pulled in, and by less each time, until one of the answers holds.
-        weights, found = _deepest(body, [Face(a, b - inset * strict) for a, b, strict in sides])
-        if all(dot(a, found) < b if strict else dot(a, found) <= b for a, b, strict in sides):
+        weights, found = deepest(body, normals, [b - inset * strict for _, b, strict in sides])
+        if all(side.holds(found) for side in sides):
             return found
-        direction = [dot(weights, column) for column in zip(*(side.normal for side in sides), strict=True)]
-        gap: Fraction = dot(direction, body(direction)) - dot(weights, (side.bound for side in sides))
+        direction = [dot(weights, column) for column in zip(*normals, strict=True)]
+        gap = dot(direction, body(direction)) - dot(weights, (side.bound for side in sides))
         leans = any(weight > 0 and side.strict for weight, side in zip(weights, sides, strict=True))
         if min(weights) >= 0 and (gap > 0 or (gap == 0 and leans)):
-            return gap / (sum(map(abs, direction)) or 1)
+            return None
         inset *= inset
-
-
-def _deepest(body: Convex, sides: Sequence[Face]) -> tuple[list[Fraction], Point]:
-    """The point of `body` that violates the sides least, and the weights of the sides that show it.
-
-    This is a matrix game, shifted to positive payoffs and solved by the revised simplex method. The body
-    supplies columns as they are needed, and the lexicographic ratio test rules out cycling.
-    """
-    size, normals = len(sides), list(zip(*(side.normal for side in sides), strict=True))
-    shift = 1 + max(0, *(b - dot(a, body([Fraction(v) for v in a])) for a, b, _ in sides))
-    # Each row is a basic value and a row of the basis' inverse; the last is the objective and the weights.
-    rows = [[Fraction(j in (-1, i) and i < size) for j in range(-1, size)] for i in range(size + 1)]
-    basis: list[Point | None] = [None] * size
-    while True:
-        weights, entering = rows[-1][1:], None
-        if min(weights) < 0:
-            column = [row[1 + weights.index(min(weights))] for row in rows]
-        else:
-            entering = body([dot(weights, normal) for normal in normals])
-            payoff = [dot(a, entering) - b + shift for a, b, _ in sides]
-            column = [dot(row[1:], payoff) for row in rows]
-            column[-1] -= 1
-            if column[-1] >= 0:
-                break
-        pivot = min((i for i in range(size) if column[i] > 0), key=lambda i: [v / column[i] for v in rows[i]])
-        basis[pivot], unit = entering, [v / column[pivot] for v in rows[pivot]]
-        rows = [
-            [v - c * p for v, p in zip(row, unit, strict=True)] for row, c in zip(rows, column, strict=True)
-        ]
-        rows[pivot] = unit
-    shares, points = zip(*((rows[i][0] / rows[-1][0], y) for i, y in enumerate(basis) if y), strict=True)
-    return weights, tuple(dot(shares, axis) for axis in zip(*points, strict=True))

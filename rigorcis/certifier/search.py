@@ -1,0 +1,83 @@
+"""Searches. What they return is only proposed: it is tested before anything is certified on it."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from math import ceil, comb, floor, gcd
+from operator import mul
+from typing import Any
+
+# A compact convex set, given by a function that returns one of its points with the least direction . y.
+# Entries past the dimension are labels: they are carried along, and averaged with the points.
+Convex = Callable[[Sequence[Fraction]], tuple[Fraction, ...]]
+Direction = tuple[int, ...]
+
+
+def dot(a: Iterable[Any], b: Iterable[Any]) -> Any:
+    return sum(map(mul, a, b))
+
+
+def simple(lo: Fraction, hi: Fraction) -> Fraction:
+    """A number in [lo, hi] with few decimals."""
+    for digits in range(60):
+        first, last = ceil(lo * 10**digits), floor(hi * 10**digits)
+        if first <= last:
+            return Fraction((first + last) // 2, 10**digits)
+    return lo
+
+
+def deepest(
+    body: Convex, normals: Sequence[Sequence[Fraction | int]], bounds: Sequence[Fraction]
+) -> tuple[list[Fraction], tuple[Fraction, ...]]:
+    """Weights on the sides normal . y <= bound, and the point of `body` that they show to violate least.
+
+    This is a matrix game, shifted to positive payoffs and solved by the revised simplex method. The body
+    supplies columns as they are needed, and the lexicographic ratio test rules out cycling.
+    """
+    size, sides = len(bounds), list(zip(normals, bounds, strict=True))
+    shift = 1 + max(0, *(b - dot(a, body([Fraction(v) for v in a])) for a, b in sides))
+    # Each row is a basic value and a row of the basis' inverse; the last is the objective and the weights.
+    rows = [[Fraction(j in (-1, i) and i < size) for j in range(-1, size)] for i in range(size + 1)]
+    basis: list[tuple[Fraction, ...] | None] = [None] * size
+    while True:
+        weights, entering = rows[-1][1:], None
+        if min(weights) < 0:
+            column = [row[1 + weights.index(min(weights))] for row in rows]
+        else:
+            entering = body([dot(weights, axis) for axis in zip(*normals, strict=True)])
+            payoff = [dot(a, entering) - b + shift for a, b in sides]
+            column = [dot(row[1:], payoff) for row in rows]
+            column[-1] -= 1
+            if column[-1] >= 0:
+                break
+        pivot = min((i for i in range(size) if column[i] > 0), key=lambda i: [v / column[i] for v in rows[i]])
+        basis[pivot], unit = entering, [v / column[pivot] for v in rows[pivot]]
+        for i, factor in enumerate(column):
+            rows[i] = unit if i == pivot else [v - factor * p for v, p in zip(rows[i], unit, strict=True)]
+    shares, points = zip(*((rows[i][0] / rows[-1][0], y) for i, y in enumerate(basis) if y), strict=True)
+    return weights, tuple(dot(shares, axis) for axis in zip(*points, strict=True))
+
+
+def facet_normals(edges: Sequence[Sequence[int]], axes: list[Direction]) -> list[Direction]:
+    """The oblique facet normals of a zonotope plus a box, unless they are too many to be worth trying."""
+    if len(axes) == 2:
+        return [(b, -a) for a, b in edges if a and b]
+    distinct = list(dict.fromkeys(_primitive(edge) for edge in (*edges, *axes) if any(edge)))
+    found = _normals(axes, distinct) if comb(len(distinct), len(axes) - 1) <= 1000 else ()
+    return [normal for normal in dict.fromkeys(found) if normal not in axes]
+
+
+def _normals(basis: list[Direction], edges: list[Direction]) -> Iterator[Direction]:
+    """The vectors in the span of the basis that are normal to len(basis) - 1 independent edges."""
+    if len(basis) == 1:
+        yield basis[0]
+        return
+    for k, edge in enumerate(edges):
+        *others, (pivot, top) = sorted(((b, dot(b, edge)) for b in basis), key=lambda pair: pair[1] != 0)
+        if top:
+            rest = [[top * a - height * p for a, p in zip(b, pivot, strict=True)] for b, height in others]
+            yield from _normals(list(map(_primitive, rest)), edges[k + 1 :])
+
+
+def _primitive(vector: Sequence[int]) -> Direction:
+    divisor = gcd(*vector) * (1 if next(filter(None, vector)) > 0 else -1)
+    return tuple([a // divisor for a in vector])
