@@ -19,6 +19,7 @@ INCLUSIONS = ("combined", "natural", "mean-value", "mixed-monotone")
 DECOMPOSITIONS = ("midpoint", "zero", "sign-stable")
 
 _ZERO = Fraction(0)
+_affine_part = lru_cache(maxsize=4096)(affine_part)
 
 
 @dataclass(frozen=True)
@@ -41,43 +42,43 @@ def linearise(
     expr: Expr, box: Ranges, states: Collection[str], form: Form
 ) -> tuple[dict[str, Fraction], Range]:
     """A and Φ. The decomposition `zero` clears the entries of A for the `states` only."""
-    constant, exact, rest = affine_part(expr)
-    whole = natural(rest, box, tighten=form.inclusion == "combined")
-    slopes = _slopes(rest, box)
+    constant, exact, rest = _affine_part(expr)
+    cleared = form.decomposition == "zero"
+    linear = {name: value for name, value in exact.items() if not (cleared and name in states)}
+    # Throughout, φ(z) = constant + rest(z) + tilt·z.
+    tilt = {name: value for name, value in exact.items() if name not in linear}
+    if rest is None:
+        return linear, total([(constant, constant), *(times(tilt[name], box[name]) for name in tilt)])
 
-    if form.decomposition == "zero":
-        linear = {name: value for name, value in exact.items() if name not in states}
-    else:
-        linear = dict(exact)
-        for name, slope in (slopes or {}).items():
-            assert rest is not None
+    # This comes first, since slopes mean nothing unless the function is defined.
+    whole = bounds(rest, box) if cleared and form.inclusion == "combined" else natural(rest, box)
+    slopes = None if cleared and form.inclusion == "natural" else _slopes(rest, box)
+    if slopes and not cleared:
+        for name, slope in slopes.items():
             if form.decomposition == "midpoint":
-                chosen = _slope_at_midpoint(derivative(rest, name), slope, box)
+                tilt[name] = -_slope_at_midpoint(derivative(rest, name), slope, box)
             else:
                 # With either end of its bounds taken away, a slope keeps one sign over the box.
-                chosen = min(slope, key=abs)
-            linear[name] = linear.get(name, _ZERO) + chosen
+                tilt[name] = -min(slope, key=abs)
+            linear[name] = linear.get(name, _ZERO) - tilt[name]
 
-    tilt = {name: exact.get(name, _ZERO) - linear.get(name, _ZERO) for name in {*exact, *linear}}
     found = []
     # Where the slopes are unbounded, as for sqrt at 0, only the natural form is left.
-    if slopes is None or rest is None or form.inclusion in ("natural", "combined"):
-        found.append(total([whole, *(times(value, box[name]) for name, value in tilt.items())]))
-    if slopes is not None and rest is not None:
+    if slopes is None or form.inclusion in ("natural", "combined"):
+        found.append(total([whole, *(times(tilt[name], box[name]) for name in tilt)]))
+    if slopes is not None:
         remainder = _Remainder(rest, tilt, slopes, box)
         if form.inclusion in ("mean-value", "combined"):
             found.append(remainder.mean_value())
-        if form.inclusion in ("mixed-monotone", "combined"):
+        if form.inclusion == "mixed-monotone" or (form.inclusion == "combined" and remainder.is_monotone()):
             found.append(remainder.mixed_monotone())
     return linear, (constant + max(lo for lo, _ in found), constant + min(hi for _, hi in found))
 
 
-def natural(expr: Expr | None, box: Ranges, *, tighten: bool = False) -> Range:
-    """The natural inclusion function, tightened by monotonicity if asked. No expression stands for 0."""
+def natural(expr: Expr | None, box: Ranges) -> Range:
+    """The natural inclusion function. No expression stands for 0."""
     if expr is None:
         return _ZERO, _ZERO
-    if tighten:
-        return bounds(expr, box)
     value = evaluate(expr, {name: Interval.of(*box[name]) for name in expr.names})
     return value.lo, value.hi
 
@@ -89,7 +90,7 @@ def times(factor: Fraction, side: Range) -> Range:
 
 def total(parts: Iterable[Range]) -> Range:
     lows, highs = zip(*parts, strict=True)
-    return sum(lows, _ZERO), sum(highs, _ZERO)
+    return sum(lows[1:], lows[0]), sum(highs[1:], highs[0])
 
 
 def magnitude(side: Range) -> Fraction:
@@ -104,9 +105,7 @@ def radius(side: Range) -> Fraction:
     return (side[1] - side[0]) / 2
 
 
-def _slopes(expr: Expr | None, box: Ranges) -> dict[str, Range] | None:
-    if expr is None:
-        return None
+def _slopes(expr: Expr, box: Ranges) -> dict[str, Range] | None:
     try:
         return {name: bounds(derivative(expr, name), box) for name in expr.names}
     except DomainError:
@@ -142,6 +141,9 @@ class _Remainder:
         lo, hi = bounds(self._rest, {name: (value, value) for name, value in point.items()})
         shift = sum(value * point[name] for name, value in self._tilt.items())
         return lo + shift, hi + shift
+
+    def is_monotone(self) -> bool:
+        return all(lo >= 0 or hi <= 0 for lo, hi in self._slopes.values())
 
     def mean_value(self) -> Range:
         """φ(z) ∈ φ(c) + J·(z - c), where c is the midpoint."""

@@ -22,7 +22,7 @@ _ZERO = Fraction(0)
 _MOST_FACETS = 4000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class System:
     """x⁺ = drift(x, w) + gains(x, w)·u, for u in a box."""
 

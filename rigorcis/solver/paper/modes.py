@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise, product
 
@@ -62,15 +62,17 @@ class Dynamics:
         modes = tuple(_modes(problem, samples))
         return cls(modes, _disturbance_parts(problem, [mode.system for mode in modes]), form, margin)
 
+    @property
+    def systems(self) -> list[System]:
+        return list(dict.fromkeys(mode.system for mode in self.modes))
+
     def images(self, box: Box) -> list[list[Image]]:
         """For each mode, images that hold every successor between them. May raise `DomainError`."""
-        return [
-            [
-                enclose(mode.system, box, w, self.form).image(self.margin, mode.signs)
-                for w in self.disturbances
-            ]
-            for mode in self.modes
-        ]
+        found = {
+            system: [enclose(system, box, part, self.form) for part in self.disturbances]
+            for system in self.systems
+        }
+        return [[part.image(self.margin, mode.signs) for part in found[mode.system]] for mode in self.modes]
 
 
 def curved_variables(systems: Sequence[System]) -> set[str]:
@@ -97,9 +99,8 @@ def _modes(problem: Problem, samples: int | None) -> Iterator[Mode]:
             for side, varying, listed in zip(system.inputs, varies, values, strict=True)
         ]
         for orthant in product(*choices):
-            box = tuple(side for side, _ in orthant)
             signs = tuple(sign for _, sign in orthant)
-            yield Mode(replace(system, inputs=box), Polytope.box(box), values, signs)
+            yield Mode(system, Polytope.box(side for side, _ in orthant), values, signs)
 
 
 def _samples(variable: Variable, count: int | None) -> Values | None:

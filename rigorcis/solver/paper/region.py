@@ -47,9 +47,8 @@ def pave_region(
 
 def precision_on(dynamics: Dynamics, paving: Paving, cells: Sequence[Cell], eps: Vector) -> Precision | None:
     """ρ and r from the whole bounding box or, if the slopes are unbounded somewhere in it, cell by cell."""
-    systems = [mode.system for mode in dynamics.modes]
     for cover in [paving.root], cells:
         boxes = [paving.units.exact(cell.box) for cell in cover]
-        if boxes and (found := precision(systems, boxes, max(eps), dynamics.form)):
+        if boxes and (found := precision(dynamics.systems, boxes, max(eps), dynamics.form)):
             return found
     return None

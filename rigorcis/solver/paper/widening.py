@@ -80,7 +80,7 @@ class _Widener:
 
     @cached_property
     def _curved_axes(self) -> list[int]:
-        systems = [mode.system for mode in self.dynamics.modes]
+        systems = self.dynamics.systems
         return [i for i, name in enumerate(systems[0].states) if name in curved_variables(systems)]
 
     def _gaps_near(self, window: IntegerBox) -> list[IntegerBox]:
