@@ -7,7 +7,14 @@ import numpy as np
 
 from rigorcis.model import affine_part
 from rigorcis.solver.lattice.grid import Grid
-from rigorcis.solver.lattice.kernel.layout import FRAME, IMAGE, MAGNITUDE, STATES, Records
+from rigorcis.solver.lattice.kernel.layout import (
+    FRAME,
+    IMAGE,
+    MAGNITUDE,
+    STATES,
+    Frames,
+    Images,
+)
 from rigorcis.solver.lattice.patches import Fit, Patch, PatchTable, Rounded, Slot, quantise
 from rigorcis.solver.lattice.system import System, curved_axes
 from rigorcis.solver.run import Monitor
@@ -21,7 +28,7 @@ class TooSteep(Exception):
     """The named state moves too many cells in one step for the kernel's integers."""
 
 
-def blank_frames(grid: Grid) -> Records:
+def blank_frames(grid: Grid) -> Frames:
     """An array of one Frame that knows the grid and nothing of f."""
     frames = np.zeros(1, dtype=FRAME)
     frames["n"] = len(grid.frame)
@@ -30,7 +37,7 @@ def blank_frames(grid: Grid) -> Records:
     return frames
 
 
-def blank_images(count: int) -> Records:
+def blank_images(count: int) -> Images:
     images = np.zeros(count, dtype=IMAGE)
     images["directions"][:, :STATES] = np.eye(STATES, dtype=np.int64)
     return images

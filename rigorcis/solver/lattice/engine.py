@@ -9,7 +9,7 @@ from rigorcis.model import Problem
 from rigorcis.solver.lattice.dynamics import Dynamics, TooSteep
 from rigorcis.solver.lattice.grid import Grid, Raster
 from rigorcis.solver.lattice.harvest import inner_claim, outer_claim
-from rigorcis.solver.lattice.kernel.jit import announcing
+from rigorcis.solver.lattice.kernel.jit import prepare
 from rigorcis.solver.lattice.level import Level
 from rigorcis.solver.lattice.patches import Stopped, poll
 from rigorcis.solver.lattice.region import Region
@@ -18,14 +18,14 @@ from rigorcis.solver.lattice.seed import Seed
 from rigorcis.solver.lattice.system import System
 from rigorcis.solver.run import Monitor, Settings, Solution
 
-_COMPILING = "compiling the kernel; this happens once, and takes about half a minute"
+_COMPILING = "compiling the kernel; this happens once, and takes about 20 s"
 
 
 def solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:
     """Bracket the maximal invariant set, level by level, until the settings or the monitor say stop."""
+    prepare(partial(monitor.announce, _COMPILING))
     try:
-        with announcing(partial(monitor.announce, _COMPILING)):
-            return _solve(problem, settings, monitor)
+        return _solve(problem, settings, monitor)
     except TooSteep as error:
         raise InputError(
             f"one step can move the state {error} too far, against the size of a cell, for the fast method; "
@@ -42,10 +42,11 @@ def _solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:
     seed, history = _resume(system, settings, schedule)
     level = Level.start(system, Region(system, settings.within), seed)
     certificate = partial(_certificate, settings)
+    goal = None if settings.outer or settings.gap is not None else schedule.target
     iterations, stopped = 0, None
     try:
         for axes, _, _ in history.steps:
-            level = level.refine(axes, monitor)
+            level = level.refine(axes, monitor, goal)
         axes, seconds = (), 0.0
         while True:
             if history.steps:
@@ -57,10 +58,8 @@ def _solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:
                 if stopped:
                     break
                 poll(monitor)
-            # Where no outer set is wanted, one is needed only as the start of a further level.
-            last = level.grid.split(axes).depths == schedule.target
             started = time.process_time()
-            level = level.refine(axes, monitor, outer=settings.outer or not last)
+            level = level.refine(axes, monitor, goal)
             seconds = time.process_time() - started
             history, iterations = history.then(axes, level), iterations + level.tests
     except Stopped as reason:

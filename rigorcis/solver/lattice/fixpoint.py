@@ -10,7 +10,7 @@ from rigorcis.model import Box
 from rigorcis.solver.lattice.dynamics import Dynamics
 from rigorcis.solver.lattice.kernel import passes
 from rigorcis.solver.lattice.kernel.escape import CASES
-from rigorcis.solver.lattice.kernel.layout import CELL, KEPT, REFUSED, SETTLED, TIED, UNTESTED, Ints
+from rigorcis.solver.lattice.kernel.layout import CELL, KEPT, ONE, REFUSED, SETTLED, TIED, UNTESTED, Ints
 from rigorcis.solver.lattice.patches import poll
 from rigorcis.solver.lattice.ties import settle
 from rigorcis.solver.lattice.tree import Cells
@@ -68,9 +68,19 @@ class _Band:
             yield np.ascontiguousarray(chunk)
 
 
-def find_doomed(cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor) -> Doomed:
-    """Bury, generation by generation, every lost cell whose image can be driven off the living ones."""
-    system, frames = dynamics.system, dynamics.frames
+def find_doomed(
+    cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor, goal: tuple[int, ...] | None
+) -> Doomed:
+    """Bury, generation by generation, every lost cell whose image can be driven off the living ones.
+
+    With a `goal`, bury also those that hold no cell of the inner set at those depths. Each such cell
+    touches the core that is left when a layer of them is trimmed off, so only the core need be driven off.
+    That halves the band, but proves nothing for an outer claim.
+    """
+    system, frames = dynamics.system, dynamics.frames.copy()
+    if goal is not None:
+        halvings = np.subtract(goal, cells.grid.depths)
+        frames["trim"][0, : len(goal)] = np.minimum(2 * ONE >> halvings, ONE)
     band = _Band(cells, dynamics, nodes, monitor, "outer set")
     modes = system.modes.table
     cases = np.empty((_CHUNK + CASES * len(modes), 2 + 2 * len(system.modes.axes)), dtype=np.int64)
@@ -98,6 +108,7 @@ def find_doomed(cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor)
         generations[living[refused]] = generation
         passes.bury(cells.nodes, frames, nodes[living[refused]])
         living = living[~refused]
+    dynamics.frames["tests"] = frames["tests"]
     dead = generations > 0
     return Doomed(nodes[dead], generations[dead], answers[dead], tuple(escapes), dynamics.pieces)
 

@@ -49,15 +49,16 @@ class Level:
     def has_inner_set(self) -> bool:
         return bool(self.cells.nodes["mask"][0] & KEPT)
 
-    def refine(self, axes: tuple[int, ...], monitor: Monitor, *, outer: bool = True) -> "Level":
+    def refine(self, axes: tuple[int, ...], monitor: Monitor, goal: tuple[int, ...] | None = None) -> "Level":
         """Halve the band along these axes, and decide what can be decided of it.
 
-        The inner fixed point starts from the whole outer set, so the outer one comes first.
+        The inner fixed point starts from the whole outer set, so the outer one comes first. With a
+        `goal`, all that is wanted is the inner set at those depths, and the outer set need only hold that.
         """
         dynamics = Dynamics(self.system, self.grid.split(axes), monitor)
         cells, band = self.cells.split(self.band, axes)
         cells.mark(band, LOST)
-        known = False
+        known, outer = False, cells.grid.depths != goal
         if self.seed is not None:
             band = self.seed.plant(cells, band)
             known = len(cells.grid.splits) <= self.seed.depth
@@ -66,9 +67,11 @@ class Level:
         cells.mark(band[outside], DEAD)
         safe, doomed = self.safe, self.doomed
         if outer:
-            doomed += (find_doomed(cells, dynamics, band[~outside], monitor),)
+            doomed += (find_doomed(cells, dynamics, band[~outside], monitor, goal),)
         if not known:
             safe += (find_safe(cells, dynamics, band[inside & (cells.nodes["mask"][band] == LOST)], monitor),)
         band = band[cells.nodes["mask"][band] == LOST]
+        # Cells were lost in the order in which they depend on each other. Their parts will go much alike.
+        band = band[np.argsort(cells.nodes["stamp"][band], kind="stable")]
         tests = int(dynamics.frames["tests"][0])
         return Level(self.system, self.region, self.seed, cells, band, safe, doomed, tests, len(dynamics))

@@ -174,7 +174,7 @@ class PatchTable(ABC):
 
     def assign(self, boxes: Ints, pieces: Sequence[Box] = ((),)) -> Ints:
         """For each box of cells and each piece of W, the finest patch that holds it."""
-        patch_of = np.empty((len(boxes), len(pieces)), dtype=np.int32)
+        patch_of = np.empty((len(boxes), len(pieces)), dtype=np.int64)
         whole = tuple((0, count) for count in self.grid.sizes[0].tolist())
         pending = [(Patch(whole, piece), k, np.arange(len(boxes))) for k, piece in enumerate(pieces)]
         while pending:

@@ -5,13 +5,19 @@ import numpy as np
 from rigorcis.solver.lattice.dynamics import blank_frames
 from rigorcis.solver.lattice.grid import Grid, is_solid
 from rigorcis.solver.lattice.kernel import passes
-from rigorcis.solver.lattice.kernel.layout import LOST, NODE, Ints, Records, Tree
+from rigorcis.solver.lattice.kernel.layout import (
+    LOST,
+    NODE,
+    Ints,
+    Nodes,
+    Tree,
+)
 
 
 class Cells:
     """A tree whose leaves are kept, lost or dead. Only the lost ones, the band, are ever split."""
 
-    def __init__(self, grid: Grid, nodes: Records, corners: Ints) -> None:
+    def __init__(self, grid: Grid, nodes: Nodes, corners: Ints) -> None:
         self.grid, self.nodes, self.corners = grid, nodes, corners
         self.tree = Tree(nodes, corners, np.empty(len(nodes) + 2, dtype=np.int32))
         self._frames = blank_frames(grid)
@@ -67,4 +73,4 @@ class Cells:
 
     def meets(self, box: Ints, mask: int) -> bool:
         """Whether a solid box of cells holds part of a leaf of some kind."""
-        return passes.meets(self.tree, self._frames, box, mask)
+        return passes.meets(self.tree, self._frames, box, mask) > 0

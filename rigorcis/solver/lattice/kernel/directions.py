@@ -24,7 +24,7 @@ def _offer(frame: Frame, image: Image, support: int) -> None:
     if 0.0 < abs(top) < 1e300 and new < DIRECTIONS:
         for i in range(n):
             ratio = frame.normal[i] / top
-            entry = round(ratio * _LENGTH) if abs(ratio) <= 1.0 else 0
+            entry = int(ratio * _LENGTH + (0.5 if ratio > 0.0 else -0.5)) if abs(ratio) <= 1.0 else 0
             image.directions[new, i] = entry
             support -= entry != 0
         known = support > 0

@@ -2,7 +2,16 @@
 
 from rigorcis.solver.lattice.kernel.image import enclose
 from rigorcis.solver.lattice.kernel.jit import step
-from rigorcis.solver.lattice.kernel.layout import ALIVE, ESCAPING, NO_INPUT, Frame, Image, Ints, Records, Tree
+from rigorcis.solver.lattice.kernel.layout import (
+    ALIVE,
+    ESCAPING,
+    NO_INPUT,
+    Frame,
+    Image,
+    Images,
+    Ints,
+    Tree,
+)
 from rigorcis.solver.lattice.kernel.overlap import first_hit, sweep
 from rigorcis.solver.lattice.kernel.witness import copy_box, longest, push
 
@@ -40,7 +49,7 @@ def clear_watch(frame: Frame) -> None:
 
 @step
 def find_escape(
-    tree: Tree, frame: Frame, patches: Ints, images: Records, modes: Ints, corners: Ints, cases: Ints
+    tree: Tree, frame: Frame, patches: Ints, images: Images, modes: Ints, corners: Ints, cases: Ints
 ) -> int:
     """Cover every mode with boxes of inputs, each with a disturbance under which the box is lost.
 

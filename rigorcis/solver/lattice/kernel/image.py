@@ -33,7 +33,7 @@ def linearise(frame: Frame, model: Model, patch: int, image: Image) -> None:
     for i in range(n):
         shift = BITS - model.patches[patch, i, 1]
         place[i, 0] = ((frame.box[i, 0] + frame.box[i, 1] - 2 * model.patches[patch, i, 0]) << shift) - ONE
-        place[i, 1] = (frame.box[i, 1] - frame.box[i, 0]) << shift
+        place[i, 1] = scale_up((frame.box[i, 1] - frame.box[i, 0]) << shift, ONE - frame.trim[i])
     for i in range(n, n + frame.p):
         place[i, 0], place[i, 1] = 0, ONE
     for row in range(model.slots.shape[1]):

@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[Any]
-Records = Any
-"""A numpy array of one of the record types below."""
 
 BITS = 30
 ONE = 1 << BITS
@@ -85,6 +83,8 @@ class Frame:
     rounded: Annotated[int, "i8"]
     """Whether rounding may hide an exact tie anywhere, and not only at the lattice's faces."""
     margin: Annotated[Ints, "i8", STATES]
+    trim: Annotated[Ints, "i8", STATES]
+    """The share of a box's width, out of ONE, that is left out when it is linearised."""
     blur: Annotated[Ints, "i8", INPUTS]
     """1 where an input's exact values lie between those of the kernel."""
     axis: Annotated[Ints, "i8", STATES * MAX_DEPTH + 1]
@@ -136,28 +136,39 @@ class Image:
     """Along each direction: the centre, the half-width, and the movement by each input and disturbance."""
 
 
-class Tree(NamedTuple):
-    nodes: Records
-    corners: Ints
-    """Each node's lowest cell."""
-    queue: Ints
-
-
-class Model(NamedTuple):
-    """Polynomials on patches, in coordinates from -1 to 1, with integer coefficients."""
-
-    patches: Ints
-    """[patch, axis]: the lowest cell, the log of the size, and whether f stays within each face."""
-    slots: Ints
-    """[patch, row, column]: the first and last-plus-one term, the constant, and the remainder."""
-    terms: Ints
-    """A coefficient and ORDER variables, padded with -1."""
-
-
-def dtype_of(record: type) -> np.dtype[Any]:
+def _dtype_of(record: type) -> np.dtype[Any]:
     hints = get_type_hints(record, include_extras=True)
     fields = [(name, hint.__metadata__[0], hint.__metadata__[1:]) for name, hint in hints.items()]
     return np.dtype(fields, align=True)
 
 
-NODE, CELL, FRAME, IMAGE = map(dtype_of, (Node, Cell, Frame, Image))
+NODE, CELL, FRAME, IMAGE = map(_dtype_of, (Node, Cell, Frame, Image))
+
+# What Python may hand to the kernel: C-ordered arrays, with their element type and number of dimensions.
+Nodes = Annotated[Any, NODE, 1]
+Band = Annotated[Any, CELL, 1]
+Frames = Annotated[Any, FRAME, 1]
+Images = Annotated[Any, IMAGE, 1]
+Marks = Annotated[Ints, "?", 1]
+Numbers = Annotated[Ints, "i8", 1]
+Table = Annotated[Ints, "i8", 2]
+Stack = Annotated[Ints, "i8", 3]
+"""Tables on top of each other, such as boxes."""
+
+
+class Tree(NamedTuple):
+    nodes: Nodes
+    corners: Annotated[Ints, "i4", 2]
+    """Each node's lowest cell."""
+    queue: Annotated[Ints, "i4", 1]
+
+
+class Model(NamedTuple):
+    """Polynomials on patches, in coordinates from -1 to 1, with integer coefficients."""
+
+    patches: Stack
+    """[patch, axis]: the lowest cell, the log of the size, and whether f stays within each face."""
+    slots: Annotated[Ints, "i8", 4]
+    """[patch, row, column]: the first and last-plus-one term, the constant, and the remainder."""
+    terms: Table
+    """A coefficient and ORDER variables, padded with -1."""

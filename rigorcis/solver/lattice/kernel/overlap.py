@@ -9,8 +9,8 @@ from rigorcis.solver.lattice.kernel.layout import (
     ONE,
     Frame,
     Image,
+    Images,
     Ints,
-    Records,
     Tree,
 )
 
@@ -79,6 +79,11 @@ def _branches(tree: Tree, frame: Frame, index: int, mask: int) -> tuple[bool, bo
 
 
 @step
+def _decay(mask: int) -> int:
+    return mask ^ KEPT
+
+
+@step
 def first_hit(tree: Tree, frame: Frame, image: Image, mask: int) -> int:
     """A node whose leaves all match the mask and whose interior may meet the frame's extents, or -1."""
     frame.pending[0] = 0
@@ -98,8 +103,8 @@ def first_hit(tree: Tree, frame: Frame, image: Image, mask: int) -> int:
             continue
         if whole:
             return int(index)
-        # A child that matches throughout goes on top: it ends the search, and lasts as a witness.
-        swap = tree.nodes[node.child].mask & ~mask == 0
+        # The child that is more surely alive goes on top: a hit there comes sooner, and lasts longer.
+        swap = _decay(tree.nodes[node.child].mask) < _decay(tree.nodes[node.child + 1].mask)
         frame.pending[waiting] = node.child + swap
         frame.pending[waiting + 1] = node.child + 1 - swap
         waiting += 2
@@ -206,7 +211,7 @@ def _avoid(tree: Tree, frame: Frame, image: Image, line: int) -> None:
 
 
 @step
-def search_line(tree: Tree, frame: Frame, images: Records, line: int, common: bool) -> bool:
+def search_line(tree: Tree, frame: Frame, images: Images, line: int, common: bool) -> bool:
     """Find the intervals of one of the frame's inputs that are safe whatever the others are.
 
     With `common`, find instead a superset of the values that are safe for some choice of the others.

@@ -18,11 +18,18 @@ from rigorcis.solver.lattice.kernel.layout import (
     TIED,
     TIGHT,
     UNTESTED,
+    Band,
     Cell,
     Frame,
+    Frames,
+    Images,
     Ints,
+    Marks,
     Model,
-    Records,
+    Nodes,
+    Numbers,
+    Stack,
+    Table,
     Tree,
 )
 from rigorcis.solver.lattice.kernel.overlap import search_line, sweep
@@ -31,7 +38,7 @@ from rigorcis.solver.lattice.kernel.witness import copy_box, find_witness, longe
 
 
 @entry
-def refresh(nodes: Records) -> None:
+def refresh(nodes: Nodes) -> None:
     """Recompute what inner nodes say of their leaves, and clear the stamps."""
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
@@ -42,7 +49,7 @@ def refresh(nodes: Records) -> None:
 
 
 @entry
-def paint(tree: Tree, frames: Records, boxes: Ints, mask: int, marks: Ints) -> None:
+def paint(tree: Tree, frames: Frames, boxes: Stack, mask: int, marks: Marks) -> None:
     """Mark the leaves of a mask that meet some box of cells."""
     for k in range(len(boxes)):
         for index in range(leaves(tree, frames[0], 0, boxes[k], mask, -1, len(tree.queue))):
@@ -50,12 +57,12 @@ def paint(tree: Tree, frames: Records, boxes: Ints, mask: int, marks: Ints) -> N
 
 
 @entry
-def meets(tree: Tree, frames: Records, box: Ints, mask: int) -> bool:
-    return leaves(tree, frames[0], 0, box, mask, -1, 1) > 0
+def meets(tree: Tree, frames: Frames, box: Table, mask: int) -> int:
+    return leaves(tree, frames[0], 0, box, mask, -1, 1)
 
 
 @entry
-def bound(frames: Records, model: Model, images: Records, boxes: Ints, patch_of: Ints, ranges: Ints) -> None:
+def bound(frames: Frames, model: Model, images: Images, boxes: Stack, patch_of: Table, ranges: Table) -> None:
     """Bound the first polynomial of a model on each box."""
     frame, image = frames[0], images[0]
     for k in range(len(boxes)):
@@ -81,7 +88,7 @@ def _is_due(tree: Tree, frame: Frame, cell: Cell, watch: Ints) -> bool:
 
 
 @step
-def _load(tree: Tree, frame: Frame, model: Model, images: Records, cell: Cell, patches: Ints) -> bool:
+def _load(tree: Tree, frame: Frame, model: Model, images: Images, cell: Cell, patches: Ints) -> bool:
     """Linearise f on a cell. Returns whether the cell lies on a face of the lattice."""
     frame.tests += 1
     on_face = False
@@ -102,7 +109,7 @@ def _keep_watch(tree: Tree, frame: Frame, cell: Cell, watch: Ints) -> None:
 
 
 @step
-def _watch_witness(frame: Frame, images: Records) -> None:
+def _watch_witness(frame: Frame, images: Images) -> None:
     """Put the frame's watch on the cells under the image for the middle of the frame's inputs."""
     for j in range(frame.m):
         frame.inputs[j, 0] = frame.inputs[j, 1] = (frame.inputs[j, 0] + frame.inputs[j, 1]) >> 1
@@ -118,15 +125,15 @@ def _watch_witness(frame: Frame, images: Records) -> None:
 @entry
 def inner_sweep(
     tree: Tree,
-    frames: Records,
+    frames: Frames,
     model: Model,
-    images: Records,
-    modes: Ints,
-    cells: Records,
-    patch_of: Ints,
-    watches: Ints,
-    witnesses: Ints,
-    order: Ints,
+    images: Images,
+    modes: Stack,
+    cells: Band,
+    patch_of: Table,
+    watches: Stack,
+    witnesses: Stack,
+    order: Numbers,
 ) -> None:
     """Test the cells that are due, in the given order, and remove each that has no safe input."""
     frame = frames[0]
@@ -159,16 +166,16 @@ def inner_sweep(
 @entry
 def outer_sweep(
     tree: Tree,
-    frames: Records,
+    frames: Frames,
     model: Model,
-    images: Records,
-    modes: Ints,
-    corners: Ints,
-    cells: Records,
-    patch_of: Ints,
-    watches: Ints,
-    order: Ints,
-    cases: Ints,
+    images: Images,
+    modes: Stack,
+    corners: Table,
+    cells: Band,
+    patch_of: Table,
+    watches: Stack,
+    order: Numbers,
+    cases: Table,
 ) -> int:
     """Refuse the cells that are due and have an escape, but leave the tree as it is: they share a rank.
 
@@ -200,13 +207,13 @@ def outer_sweep(
 
 
 @entry
-def bury(nodes: Records, frames: Records, doomed: Ints) -> None:
+def bury(nodes: Nodes, frames: Frames, doomed: Numbers) -> None:
     for node in doomed:
         remove(nodes, frames[0], node, DEAD)
 
 
 @step
-def _write(frame: Frame, images: Records, box: int, mode: int, table: Ints) -> None:
+def _write(frame: Frame, images: Images, box: int, mode: int, table: Table) -> None:
     """Write the frame's inputs, each with the change that moves the image by a tenth of a cell."""
     row = table[frame.written]
     row[0], row[1] = box, mode
@@ -219,15 +226,15 @@ def _write(frame: Frame, images: Records, box: int, mode: int, table: Ints) -> N
 @entry
 def input_sets(
     tree: Tree,
-    frames: Records,
+    frames: Frames,
     model: Model,
-    images: Records,
-    modes: Ints,
-    boxes: Ints,
-    patch_of: Ints,
+    images: Images,
+    modes: Stack,
+    boxes: Stack,
+    patch_of: Table,
     manner: int,
-    whole: bool,
-    table: Ints,
+    whole: int,
+    table: Table,
 ) -> int:
     """Write rows of (box, mode, safe inputs) for boxes of cells, against the kept cells.
 

@@ -1,11 +1,16 @@
 """Upkeep and box queries of the bisection tree."""
 
 from rigorcis.solver.lattice.kernel.jit import step
-from rigorcis.solver.lattice.kernel.layout import Frame, Ints, Records, Tree
+from rigorcis.solver.lattice.kernel.layout import (
+    Frame,
+    Ints,
+    Nodes,
+    Tree,
+)
 
 
 @step
-def remove(nodes: Records, frame: Frame, leaf: int, mask: int) -> None:
+def remove(nodes: Nodes, frame: Frame, leaf: int, mask: int) -> None:
     """Give a leaf a new mask, and stamp everything above it."""
     frame.clock += 1
     node = leaf

@@ -9,8 +9,8 @@ from rigorcis.solver.lattice.kernel.layout import (
     STACK,
     Frame,
     Image,
+    Images,
     Ints,
-    Records,
     Tree,
 )
 from rigorcis.solver.lattice.kernel.overlap import first_hit, search_line, sweep
@@ -92,7 +92,7 @@ def _reaches_kept(tree: Tree, frame: Frame, image: Image) -> bool:
 
 
 @step
-def find_witness(tree: Tree, frame: Frame, images: Records, mode: Ints, again: bool) -> bool:
+def find_witness(tree: Tree, frame: Frame, images: Images, mode: Ints, again: bool) -> bool:
     """Seek safe inputs in a mode. They are left in the frame's inputs, as an interval on a line.
 
     The strongest input is searched exactly. The others are bisected: a box of them is dropped once no
@@ -141,7 +141,7 @@ def _volume(frame: Frame, mode: Ints) -> float:
 
 
 @step
-def widen_witness(tree: Tree, frame: Frame, images: Records, mode: Ints) -> None:
+def widen_witness(tree: Tree, frame: Frame, images: Images, mode: Ints) -> None:
     """Grow the inputs that `find_witness` left into a roomy box of safe inputs."""
     m, best, start = frame.m, frame.stack[0], frame.stack[1]
     copy_box(frame.inputs, start, m)
