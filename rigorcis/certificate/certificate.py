@@ -13,12 +13,12 @@ from typing import Any
 from rigorcis.certificate import syntax
 from rigorcis.certificate.claims import InnerClaim, OuterClaim, PolytopeClaim
 from rigorcis.certificate.reader import read_claims
+from rigorcis.certificate.syntax import FORMAT
 from rigorcis.certificate.writer import ClaimWriter, layout, plain
 from rigorcis.errors import InputError
 from rigorcis.model import Problem
 from rigorcis.text import atomic_write, decode, limits, printable, read_bytes
 
-FORMAT = "rigorcis-certificate"
 VERSION = 1
 
 

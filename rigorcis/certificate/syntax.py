@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from rigorcis.errors import InputError
 from rigorcis.text import limits, plain_signs, quoted, suggestion
 
+FORMAT = "rigorcis-certificate"
 HOW_TO_WRITE = "Write a certificate with `rigorcis solve PROBLEM -o CERT`."
 
 _TOML_TABLE = re.compile(r"^[ \t]*\[[ \t]*(states|dynamics)[ \t]*\]", re.IGNORECASE | re.MULTILINE)
@@ -67,6 +68,8 @@ def _diagnosis(text: str, error: json.JSONDecodeError) -> str:
     if not text or text.isspace():
         return f"the file is empty. {HOW_TO_WRITE}"
     if not text.lstrip().startswith("{"):
+        if FORMAT in text[:4096]:
+            return "other text stands before the certificate's opening '{'. Remove it."
         if _TOML_TABLE.search(text[: 1 << 20]):
             return f"this is a problem file, not a certificate. {HOW_TO_WRITE}"
         return (
@@ -77,6 +80,8 @@ def _diagnosis(text: str, error: json.JSONDecodeError) -> str:
     cut_short = error.msg.startswith("Unterminated") or re.fullmatch(r"[\w\\.+-]{0,6}", rest)
     if cut_short and error.msg != "Extra data":
         return f"the file is truncated on line {error.lineno}. Copy or write it again."
+    if rest[:1] in ("]", "}") and text[: error.pos].rstrip().endswith(","):
+        return f"line {error.lineno}: JSON allows no comma before a closing bracket. Remove the comma."
     found = unicodedata.name((text[error.pos :] or " ")[0], "control character").lower()
     cause = error.msg.removesuffix(" at")
     return (

@@ -83,6 +83,8 @@ BROKEN = {
     "truncated gzip": gzip.compress(TEXT.encode())[:-20],
     "line 3, column 3: malformed JSON": TEXT.replace('certificate",', 'certificate"'),
     "malformed JSON at the left curly": TEXT + TEXT,
+    "other text stands before": "// my set\n" + TEXT,
+    "comma": TEXT.replace("[0,1,0,1,0]", "[0,1,0,1,0,]"),
     "left double quotation mark": TEXT.replace('"kind"', "\u201ckind\u201d"),
     "'margin' is repeated": TEXT.replace('"margin"', '"margin": "9", "margin"'),
     "'kind' is repeated": TEXT.replace('"kind"', '"KIND": "outer", "kind"'),

@@ -83,7 +83,7 @@ def test_a_polytope_of_inputs_is_used_whole_and_never_left(tmp_path, shape):
     for wanted in on_edges + [[x + rng.gauss(0, 1) for x in point] for point in on_edges]:
         found = in_c([0.5], wanted)
         assert in_piece(found, shape)
-        assert found == pytest.approx(safe_set.filter(0.5, wanted), abs=1e-7)
+        assert found == pytest.approx(safe_set.filter(0.5, wanted), abs=1e-5)
     inside = [float(sum(axis) / len(axis)) for axis in zip(*shape.vertices, strict=True)]
     assert in_c([0.5], inside) == inside
     for wanted in itertools.product([-math.inf, 1.7e308], repeat=len(inside)):

@@ -3,10 +3,12 @@
 import math
 from fractions import Fraction
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigorcis import SafeSet
+from examples.filter_campaign import MARGIN, attack
+from rigorcis import SafeSet, load, solve
 from tests.control.samples import BOXES, box, claim, hull, in_box, in_piece
 
 
@@ -68,3 +70,11 @@ def test_an_input_is_allowed_just_when_every_successor_stays(cells, slope):
         images = [(u + w, slope * u - w) for w in (Fraction(k, 4) for k in range(-2, 3))]
         stays = all(any(in_box(image, side) for side in sides) for image in images)
         assert any(in_piece([u], piece) for piece in allowed) == stays
+
+
+@pytest.mark.parametrize("name", ["two_inputs", "obstacles"])
+def test_a_hostile_controller_stays_in_a_solved_set(problems, name):
+    safe_set = SafeSet(solve(load(problems / f"{name}.toml"), eps="0.0625", margin=MARGIN))
+    left, saved = attack(safe_set, lambda x, u: safe_set.filter(x, u, least_restrictive=True).tolist(), 300)
+    assert left == 0
+    assert saved > 0
