@@ -88,7 +88,7 @@ def escape(
 def landing(
     claimed: ClaimedSet, example: Counterexample, escapes: list[list[Box]], *, measure: bool = True
 ) -> Counterexample:
-    """The counterexample with where it lands. Rule distance: the most, to three digits, that `clears` proves."""
+    """The counterexample with where it lands. Rule distance: the most that `clears` proves, to 3 digits."""
     if not (escapes := [images for images in escapes if images]):
         return replace(example, reason=UNDEFINED)
 

@@ -10,10 +10,10 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from .forms import Forms
-from .intervals import Undecided, magnitude
+from .intervals import Undecided, dot, integers, magnitude
 from .lattice import Cell, Index, Lattice, Ruler
 from .problem import Problem
-from .search import Direction, dot, facet_normals
+from .search import Direction, facet_normals
 from .sets import Box, Point, hull, singleton
 
 
@@ -192,9 +192,10 @@ class Model:
             self._directions = facet_normals(edges, self.system.units)
         return self._directions
 
-    def lowest(self, box: Cell, inputs: Inputs, direction: Sequence[int]) -> Point:
-        """The point y of the enclosure with the least direction . y, then its x, w, u and margin offset."""
+    def lowest(self, box: Cell, inputs: Inputs, real: Sequence[Fraction | int]) -> Point:
+        """The point y of the enclosure with the least real . y, then its x, w, u and offset, in real units."""
         system, width = self.system, self.system.width
+        direction = integers([Fraction(d, s) for d, s in zip(real, system.lattice.scales, strict=False)])
         row, options = [dot(direction, column) for column in zip(*self.rows, strict=True)], []
         for vertex in inputs.vertices:
             slopes = [dot(row[k::width], vertex) for k in range(width)]

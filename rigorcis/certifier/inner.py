@@ -220,7 +220,7 @@ class InnerProver(Prover):
         n, box = self.problem.n, self.lattice.real(job.box, len(job.box) // 2)
         if suspect:
             free = box + (job.inputs.box or ())
-            for digits in 1, 2, 4, 8, 16:
+            for digits in 1, 3, 9:
                 near = (
                     (v, (hi - lo) / 10**digits, lo, hi)
                     for v, (lo, hi) in zip(suspect[n:], free, strict=False)
@@ -230,10 +230,15 @@ class InnerProver(Prover):
                     *suspect[n + len(free) :],
                 )
             yield suspect[n:]
+            yield (*inner_point(closed(box)), *suspect[n + len(box) :])
         elif model:
             for direction in *self.system.units, *model.directions(job.box, job.inputs)[:4]:
                 for sign in 1, -1:
-                    corner = model.lowest(job.box, job.inputs, [sign * d for d in direction])
+                    corner = model.lowest(
+                        job.box,
+                        job.inputs,
+                        [sign * d * s for d, s in zip(direction, self.lattice.scales, strict=False)],
+                    )
                     if not self.claim.holds(corner[:n]):
                         yield corner[n:]
         else:

@@ -4,11 +4,12 @@ End points are rationals, so that rational values stay exact. The elementary fun
 series in mpmath's + - * / and sqrt, with directed rounding, on operands no longer than the precision.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 from itertools import count
-from math import ceil, floor, isqrt
+from math import ceil, floor, isqrt, lcm
+from operator import mul
 from typing import Any
 
 from mpmath.libmp import from_int, from_man_exp, mpf_add, mpf_div, mpf_mul, mpf_sqrt, mpf_sub
@@ -34,6 +35,16 @@ def point(value: Fraction | int) -> Interval:
 
 
 ZERO, ONE, UNIT = point(0), point(1), (Fraction(-1), Fraction(1))
+
+
+def dot(a: Iterable[Any], b: Iterable[Any]) -> Any:
+    return sum(map(mul, a, b))
+
+
+def integers(values: Sequence[Fraction | int]) -> list[int]:
+    """The values times their least common denominator."""
+    unit = lcm(*[value.denominator for value in values])
+    return [value.numerator * (unit // value.denominator) for value in values]
 
 
 def magnitude(value: Fraction) -> int:
@@ -246,7 +257,8 @@ def asin(a: Interval) -> Interval:
 
 
 def acos(a: Interval) -> Interval:
-    return ZERO if a == ONE else subtract(scale(Fraction(1, 2), pi()), asin(a))
+    lo, hi = subtract(scale(Fraction(1, 2), pi()), asin(a))
+    return ZERO if a == ONE else (max(lo, ZERO[0]), hi)
 
 
 def sinh(a: Interval) -> Interval:

@@ -199,7 +199,7 @@ class Tile:
         return k, cut, low, high
 
     def _cuts(self, boxes: list[Cell]) -> list[tuple[int, int, int]]:
-        """Search: for each axis the middle face, after the number of boxes that its larger side would hold."""
+        """Search: each axis' middle face, after the number of boxes that its larger side would hold."""
         cuts = []
         for k in range(0, len(self.frame), 2):
             lo, hi = self.frame[k : k + 2]

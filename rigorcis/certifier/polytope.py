@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, lcm
+from math import gcd
 from typing import Any
 
 from .findings import LEAVES, OUTSIDE, Counterexample, Findings, escape, landing
-from .intervals import Undecided
+from .intervals import Undecided, dot, integers
 from .problem import Problem
 from .reading import FormatError, entries, fields, vector
-from .search import dot
 from .sets import Box, Face, Point, closed, convex_hull, corner, faces, hull, meeting, singleton
 
 WORK = 20_000_000  # comparisons that may be spent on finding the vertices
@@ -36,19 +35,12 @@ class PolytopeClaim:
         return all(side.holds(corner(box, side.normal, 1)) for side in self.faces)
 
     def clears(self, images: Sequence[Box], radius: Fraction) -> bool:
-        """The sides are moved out by the radius, and join the test as they cut off the point found so far."""
+        """Every state within the radius of P lies within its sides moved out by as much."""
         moved = [
             Face(a, b + radius * dot(a, [(v > 0) - (v < 0) for v in a]), radius > 0 and any(a))
             for a, b, _ in self.faces
         ]
-        body, sides = convex_hull(images), list[Face]()
-        found: Point | None = body([Fraction(0)] * self.problem.n)
-        while found:
-            if not (side := next((side for side in moved if not side.holds(found)), None)):
-                return False
-            sides.append(side)
-            found = meeting(body, sides)
-        return True
+        return bool(moved) and not meeting(convex_hull(images), moved)
 
     @cached_property
     def generators(self) -> tuple[list[Point], list[Point]]:
@@ -62,8 +54,7 @@ class PolytopeClaim:
         rays: list[tuple[list[int], int]] = []
         rows: list[list[Fraction | int]] = [[*[0] * n, 1], *([-v for v in a] + [b] for a, b, _ in self.faces)]
         for count, row in enumerate(rows):
-            unit = lcm(*(v.denominator for v in row))
-            side, bit = [int(v * unit) for v in row], 1 << count
+            side, bit = integers(row), 1 << count
             if line := next((line for line in lines if dot(side, line)), None):
                 lines.remove(line)
                 line = line if dot(side, line) > 0 else [-v for v in line]

@@ -5,8 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from math import lcm
+from functools import partial
 from typing import NamedTuple
 
 from .images import Inputs, Model, System
@@ -182,16 +181,9 @@ class Prover(ABC):
         for piece in self.forbidden(bounds, self.blockers(model, job, self.lattice.around(bounds), 0), job):
             if not model:
                 return False
-            if found := meeting(
-                lambda d: model.lowest(job.box, job.inputs, self._on_lattice(d)), faces(piece)
-            ):
+            if found := meeting(partial(model.lowest, job.box, job.inputs), faces(piece)):
                 return found
         return True
-
-    def _on_lattice(self, direction: Sequence[Fraction]) -> list[int]:
-        scaled = [Fraction(d, s) for d, s in zip(direction, self.lattice.scales, strict=False)]
-        common = lcm(*(d.denominator for d in scaled))
-        return [int(d * common) for d in scaled]
 
     def _range_bounds(self, job: Job) -> Box:
         box, margin = self.lattice.real(job.box, len(job.box) // 2), self.system.margin

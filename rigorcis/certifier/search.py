@@ -1,19 +1,15 @@
 """Searches. What they return is only proposed: it is tested before anything is certified on it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, comb, floor, gcd
-from operator import mul
-from typing import Any
+
+from .intervals import dot, integers
 
 # A compact convex set, given by a function that returns one of its points with the least direction . y.
 # Entries past the dimension are labels: they are carried along, and averaged with the points.
-Convex = Callable[[Sequence[Fraction]], tuple[Fraction, ...]]
+Convex = Callable[[Sequence[Fraction | int]], tuple[Fraction, ...]]
 Direction = tuple[int, ...]
-
-
-def dot(a: Iterable[Any], b: Iterable[Any]) -> Any:
-    return sum(map(mul, a, b))
 
 
 def simple(lo: Fraction, hi: Fraction) -> Fraction:
@@ -27,34 +23,42 @@ def simple(lo: Fraction, hi: Fraction) -> Fraction:
 
 def deepest(
     body: Convex, normals: Sequence[Sequence[Fraction | int]], bounds: Sequence[Fraction]
-) -> tuple[list[Fraction], tuple[Fraction, ...]]:
+) -> tuple[list[int], tuple[Fraction, ...]]:
     """Weights on the sides normal . y <= bound, and the point of `body` that they show to violate least.
 
     This is a matrix game, shifted to positive payoffs and solved by the revised simplex method. The body
     supplies columns as they are needed, and the lexicographic ratio test rules out cycling.
     """
     size, sides = len(bounds), list(zip(normals, bounds, strict=True))
-    shift = 1 + max(0, *(b - dot(a, body([Fraction(v) for v in a])) for a, b in sides))
+    shift = 1 + max(0, *(b - dot(a, body(a)) for a, b in sides))
     # Each row is a basic value and a row of the basis' inverse; the last is the objective and the weights.
-    rows = [[Fraction(j in (-1, i) and i < size) for j in range(-1, size)] for i in range(size + 1)]
-    basis: list[tuple[Fraction, ...] | None] = [None] * size
+    # They are integers over the last pivot, which divides exactly (Bareiss).
+    rows, last = [[int(j in (-1, i) and i < size) for j in range(-1, size)] for i in range(size + 1)], 1
+    basis: list[tuple[tuple[Fraction, ...], int] | None] = [None] * size
     while True:
         weights, entering = rows[-1][1:], None
         if min(weights) < 0:
             column = [row[1 + weights.index(min(weights))] for row in rows]
         else:
-            entering = body([dot(weights, axis) for axis in zip(*normals, strict=True)])
-            payoff = [dot(a, entering) - b + shift for a, b in sides]
-            column = [dot(row[1:], payoff) for row in rows]
-            column[-1] -= 1
+            point = body([dot(weights, axis) for axis in zip(*normals, strict=True)])
+            *payoff, unit = integers([*(dot(a, point) - b + shift for a, b in sides), 1])
+            column, entering = [dot(row[1:], payoff) for row in rows], (point, unit)
+            column[-1] -= unit * last
             if column[-1] >= 0:
                 break
-        pivot = min((i for i in range(size) if column[i] > 0), key=lambda i: [v / column[i] for v in rows[i]])
-        basis[pivot], unit = entering, [v / column[pivot] for v in rows[pivot]]
-        for i, factor in enumerate(column):
-            rows[i] = unit if i == pivot else [v - factor * p for v, p in zip(rows[i], unit, strict=True)]
-    shares, points = zip(*((rows[i][0] / rows[-1][0], y) for i, y in enumerate(basis) if y), strict=True)
-    return weights, tuple(dot(shares, axis) for axis in zip(*points, strict=True))
+        pivot, *others = (i for i in range(size) if column[i] > 0)
+        for i in others:
+            if [v * column[pivot] for v in rows[i]] < [v * column[i] for v in rows[pivot]]:
+                pivot = i
+        for i in set(range(size + 1)) - {pivot}:
+            rows[i] = [
+                (v * column[pivot] - column[i] * p) // last for v, p in zip(rows[i], rows[pivot], strict=True)
+            ]
+        basis[pivot], last = entering, column[pivot]
+    points, shares = zip(
+        *((entry[0], entry[1] * rows[i][0]) for i, entry in enumerate(basis) if entry), strict=True
+    )
+    return weights, tuple(dot(shares, axis) / sum(shares) for axis in zip(*points, strict=True))
 
 
 def facet_normals(edges: Sequence[Sequence[int]], axes: list[Direction]) -> list[Direction]:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from .intervals import Interval
-from .search import Convex, deepest, dot, simple
+from .intervals import Interval, dot
+from .search import Convex, deepest, simple
 
 Point = tuple[Fraction, ...]
 Box = tuple[Interval, ...]  # closed; empty if a lo is above its hi
@@ -106,7 +106,7 @@ def corner(box: Box, direction: Sequence[Fraction | int], side: int) -> Point:
 
 
 def convex_hull(boxes: Sequence[Box]) -> Convex:
-    def lowest(direction: Sequence[Fraction]) -> Point:
+    def lowest(direction: Sequence[Fraction | int]) -> Point:
         return min((corner(box, direction, 0) for box in boxes), key=lambda point: dot(direction, point))
 
     return lowest
@@ -118,14 +118,19 @@ def meeting(body: Convex, sides: Sequence[Face]) -> Point | None:
     Rule farkas: every y within the sides satisfies their sum with weights >= 0, so a body on which that sum
     fails everywhere has no such y. Only this test is trusted, not the search for the weights.
     """
-    normals, inset = [side.normal for side in sides], Fraction(1, 1 << 32)
-    while True:  # Open sides are pulled in, and by less each time, until one of the answers holds.
-        weights, found = deepest(body, normals, [b - inset * strict for _, b, strict in sides])
-        if all(side.holds(found) for side in sides):
-            return found
+    taken, inset = list[Face](), Fraction(1, 1 << 32)
+    found = body([0] * len(sides[0].normal))
+    while broken := next((side for side in sides if not side.holds(found)), None):
+        # Sides join as they cut off the point found. Open ones are pulled in, by less if that was too much.
+        if broken in taken:
+            inset *= inset
+        else:
+            taken.append(broken)
+        normals = [side.normal for side in taken]
+        weights, found = deepest(body, normals, [b - inset * strict for _, b, strict in taken])
         direction = [dot(weights, column) for column in zip(*normals, strict=True)]
-        gap = dot(direction, body(direction)) - dot(weights, (side.bound for side in sides))
-        leans = any(weight > 0 and side.strict for weight, side in zip(weights, sides, strict=True))
+        gap = dot(direction, body(direction)) - dot(weights, (side.bound for side in taken))
+        leans = any(weight > 0 and side.strict for weight, side in zip(weights, taken, strict=True))
         if min(weights) >= 0 and (gap > 0 or (gap == 0 and leans)):
             return None
-        inset *= inset
+    return found
