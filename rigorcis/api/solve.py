@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from fractions import Fraction
 
 from rigorcis.api import arguments
 from rigorcis.api.arguments import Number, Path
@@ -21,7 +22,7 @@ from rigorcis.text import ensure_writable, quoted, suggestion
 _PAPER = ("iterate", "accelerated", "sampled")
 _METHODS = ("fast", *_PAPER)
 _METHODS_WITH = {"gap": ("fast",), "samples": ("sampled",), "inclusion": _PAPER, "decomposition": _PAPER}
-_LONGEST_TIME = 10**9
+_LONGEST_TIME = Fraction(10**9)
 
 
 def solve(

@@ -13,9 +13,9 @@ from rigorcis.solver.run import Settings, Solution
 from rigorcis.text import format_number
 
 _STOPPED = {
-    "time": "at the time limit. Allow more time, or go on with --resume",
+    "time": "at the time limit",
     "memory": "to stay within the memory limit. A finer level needs more memory: see --max-memory",
-    "signal": "by a signal. Go on with --resume",
+    "signal": "by a signal",
     "budget": "when the budget of work was spent. To refine further, give --time-limit or a smaller --eps",
 }
 
@@ -50,7 +50,9 @@ def result_of(solved: Solved, settings: Settings) -> Result:
     rows += _method_rows(solution, settings)
     checking = "" if outcome is None else f", {solved.check_seconds:.1f} s to check"
     rows.append(("time", f"{solved.solve_seconds:.1f} s to solve{checking}"))
-    rows += [] if solved.saved is None else [("saved", os.fspath(solved.saved))]
+    if solved.saved is not None:
+        unfinished = boxes and stopped in ("time", "signal")
+        rows.append(("saved", os.fspath(solved.saved) + (", from which --resume goes on" if unfinished else "")))
     if not boxes and stopped in (None, "budget"):
         rows.append(("try next", _advice(settings, nothing_is_safe=nothing_is_safe)))
     return Result(

@@ -63,7 +63,7 @@ def execute(arguments: Sequence[str]) -> int:
     except OSError as error:
         return _fail(arguments, BAD_INPUT, f"error: {error}")
     except KeyboardInterrupt:
-        return _fail(arguments, UNKNOWN, "interrupted before there was a result")
+        return _fail(arguments, UNKNOWN, "interrupted before there was a verdict")
     except MemoryError:
         return _fail(arguments, INTERNAL_ERROR, "error: out of memory. Try a larger --eps, or fewer --jobs")
     except BaseException as error:  # Also an exit called by a library, whose status would mean a verdict.

@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
@@ -43,7 +44,7 @@ class Cluster:
 
     def run(self, batches: Sequence[Batch], payload: bytes) -> Iterator[tuple[int, list[Any]]]:
         """Each batch's number and answers, as they arrive."""
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         with warnings.catch_warnings():
             # Scattering would avoid this warning, but scattered data dies with its workers. The result of
@@ -51,16 +52,18 @@ class Cluster:
             warnings.filterwarnings("ignore", "Sending large graph")
             shared = self._client.submit(bytes, payload, pure=False)
         futures = self._client.map(run_batch, batches, payload=shared, attempt=uuid4().hex, pure=False)
-        waiting = {future: number for number, future in enumerate(futures)}
+        numbers = {future: number for number, future in enumerate(futures)}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:  # Dask's own `wait` needs a default client, which is the caller's to set.
+            future.add_done_callback(finished.put)
         try:
-            while waiting:
+            while numbers:
                 try:
-                    done = wait(list(waiting), timeout=2, return_when="FIRST_COMPLETED").done
-                except TimeoutError:
+                    future = finished.get(timeout=2)
+                except Empty:
                     self._await_workers()
-                    continue
-                for future in done:
-                    yield waiting.pop(future), future.result()
+                else:
+                    yield numbers.pop(future), future.result()
         except (KilledWorker, CancelledError, OSError) as error:
             raise InputError(
                 f"the Dask cluster at {self._address} lost the job ({error}). "

@@ -144,8 +144,10 @@ class _Run:
 
             solution = self._best()
             widened = paper.all_inputs(solution.certificate, self._supervisor)
-            stopped = solution.stopped or self._supervisor.stop()
-            self._solution = replace(solution, certificate=widened, stopped=stopped)
+            if stopped := self._supervisor.stop():
+                message = f"the {stopped} limit was reached, so some boxes may lack their full input sets"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+            self._solution = replace(solution, certificate=widened, stopped=solution.stopped or stopped)
 
     def _certify(self) -> None:
         for retreats in range(_RETREATS + 1):

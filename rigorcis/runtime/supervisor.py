@@ -23,6 +23,7 @@ _MEMORY_POLL = 0.05
 _USABLE = 0.8
 """The share of the free memory that a run may plan to take."""
 _PARALLEL_EFFICIENCY = 0.7
+_MOST_SLOWDOWN = 3
 
 
 @dataclass(frozen=True)
@@ -88,19 +89,36 @@ class Supervisor(Assistant):
         self.signalled = False
         self._limits, self._output, self._checked = limits, output, checked
         self._deadline = limits.start + (math.inf if limits.seconds is None else limits.seconds)
+        self._began = time.monotonic(), time.process_time()
         self._unsaved = False
         self._check_of_next = self._check_of_latest = 0.0
         self._next_poll = 0.0
+        self._paused_at: float | None = None
         self._reserve = (1 - _USABLE) * machine.memory_free()
 
     @property
     def long(self) -> bool:
         return time.monotonic() - self._limits.start > _LONG_RUN
 
+    def announce(self, message: str) -> None:
+        """A step such as compiling follows. It cannot be polled, and the time limit does not count it."""
+        if self.signalled:
+            raise KeyboardInterrupt
+        super().announce(message)
+        self._paused_at = self._now()
+
+    def _now(self) -> float:
+        """The time. The engine is back, so an announced step is over."""
+        now = time.monotonic()
+        if self._paused_at is not None:
+            self._deadline += now - self._paused_at
+            self._paused_at = None
+        return now
+
     def stop(self) -> str | None:
         if self.signalled:
             return "signal"
-        now = time.monotonic()
+        now = self._now()
         if now + self._check_of_latest > self._deadline:
             return "time"
         if now >= self._next_poll:
@@ -115,8 +133,9 @@ class Supervisor(Assistant):
             return "signal"
         if memory > self._room():
             return "memory"
-        check = self._wall_time(check_seconds) if self._checked else 0.0
-        if time.monotonic() + seconds + check > self._deadline:
+        slowdown = self._slowdown()
+        check = self._spread(check_seconds) * slowdown if self._checked else 0.0
+        if self._now() + seconds * slowdown + check > self._deadline:
             return "time"
         self._check_of_next = check
         self._save_latest()
@@ -133,7 +152,12 @@ class Supervisor(Assistant):
             return room
         return min(room, self._limits.memory - machine.memory_used())
 
-    def _wall_time(self, serial: float) -> float:
+    def _slowdown(self) -> float:
+        """The estimates are of processor time, and on a busy machine the clock runs faster than that."""
+        clock, processor = time.monotonic() - self._began[0], time.process_time() - self._began[1]
+        return min(max(clock / processor, 1), _MOST_SLOWDOWN) if processor > 0.1 else 1
+
+    def _spread(self, serial: float) -> float:
         """Short work stays in this process, and long work is spread with some loss."""
         spread = _LONG_RUN + serial / (_PARALLEL_EFFICIENCY * self._workers.size)
         return min(serial, spread)
@@ -149,14 +173,14 @@ class Supervisor(Assistant):
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into a request to stop, if there is a result to return.
+        """Turn the first Ctrl-C into a request to stop. A second one does not wait for the engine.
 
         Only signals that would raise KeyboardInterrupt are taken over: other handlers are the caller's.
         """
 
         def request_stop(number: int, frame: object) -> None:
             again, self.signalled = self.signalled, True
-            if again or self.latest is None:
+            if again or self._paused_at is not None:
                 raise KeyboardInterrupt
 
         ours = [
