@@ -1,11 +1,12 @@
 """From a problem and its settings to a certificate, by one of the paper's methods."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from rigorcis.certificate import Certificate, InnerClaim, InputBox, InputSet
-from rigorcis.enclosure import Form
+from rigorcis.enclosure import Form, Precision
 from rigorcis.errors import InputError
 from rigorcis.model import Problem
 from rigorcis.polytope.integers import Vector
@@ -25,51 +26,89 @@ _ALGORITHMS = {
 }
 _DEFAULT_SAMPLES = 11
 _MOST_SAMPLES = 100_001
+_RETRIES = 2
+_RETRY_ITERATIONS = 10_000
 
 
 def solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:
     """Run Algorithm 2, Algorithm 3 or the sampled baseline; or, given a seed, grow it from the inside out."""
-    dynamics = _dynamics(problem, settings)
-    eps = settings.eps or _default_eps(problem)
-    seed = _seed_of(settings)
-    stopped = constants = None
-    found: list[Cell] = []
-    within = None if settings.within is None else list(settings.within)
-    paving = paving_for(problem, eps, [*(within or ()), *(seed.boxes if seed else ())])
-    search = Search(dynamics, paving, monitor)
+    solution = _Run(problem, settings, settings.eps or _default_eps(problem), monitor).complete()
+    # A resolution that the user did not choose should not be the reason for finding nothing.
+    for _ in range(0 if settings.eps else _RETRIES):
+        if solution.certificate.fraction or solution.stopped or solution.iterations > _RETRY_ITERATIONS:
+            break
+        finer = _Run(problem, settings, tuple(e / 2 for e in solution.eps), monitor).complete()
+        solution = replace(finer, iterations=solution.iterations + finer.iterations)
+    return solution
 
-    def certificate(boxes: Sequence[Cell], inputs: Sequence[InputSet]) -> Certificate:
-        entries = [(seed.boxes[row], seed.inputs(row)) for row in range(len(seed.boxes))] if seed else []
+
+class _Run:
+    """One search, at one resolution."""
+
+    def __init__(self, problem: Problem, settings: Settings, eps: Vector, monitor: Monitor) -> None:
+        self._problem, self._settings, self._eps, self._monitor = problem, settings, eps, monitor
+        self._dynamics = _dynamics(problem, settings)
+        self._seed = _seed_of(settings)
+        self._within = None if settings.within is None else list(settings.within)
+        faces = [*(self._within or ()), *(self._seed.boxes if self._seed else ())]
+        self._paving = paving_for(problem, eps, faces)
+        self._search = Search(self._dynamics, self._paving, monitor)
+        # With the seed, the boxes found are invariant at every moment. The first few have their input sets.
+        self._found: list[Cell] = []
+        self._inputs: list[InputSet] = []
+        self._precision: Precision | None = None
+
+    def complete(self) -> Solution:
+        stopped = None
+        try:
+            if self._seed:
+                self._inside_out(self._seed)
+            else:
+                self._outside_in()
+            self._find_inputs()
+        except Stopped as reason:
+            stopped = str(reason)
+        rho, r = self._precision or (None, None)
+        certificate = self._certificate(self._found, self._inputs)
+        return Solution(certificate, self._search.iterations, self._eps, stopped, rho, r)
+
+    def _region(self, cells: list[Cell]) -> list[Cell]:
+        return pave_region(self._problem, self._paving, cells, self._within, self._monitor)
+
+    def _outside_in(self) -> None:
+        boxes = self._region([self._paving.root])
+        self._found = _ALGORITHMS[self._settings.method](boxes, self._search)
+        if self._settings.method != "sampled":
+            self._precision = precision_on(self._dynamics, self._paving, boxes, self._eps)
+
+    def _inside_out(self, seed: InnerClaim) -> None:
+        _, rest = self._paving.carve([self._paving.root], seed.boxes)
+        candidates = self._region(rest)
+        self._paving.remove(*candidates)
+        for added in algorithms.grow(candidates, self._search):
+            # A new list each time: the monitor may ask for this round's certificate much later.
+            self._found = [*self._found, *added]
+            self._monitor.checkpoint(partial(self._certificate, self._found, ()))
+
+    def _find_inputs(self) -> None:
+        target = Target(self._paving.units, self._paving.root.box, self._paving.gaps)
+        widths = (x.inner[1] - x.inner[0] for x in self._problem.states)
+        cell = tuple(map(min, self._eps, widths))
+        for box in self._found:
+            poll(self._monitor)
+            self._inputs.append(stored_inputs(self._dynamics.modes, self._search.images(box), target, cell))
+            self._monitor.progress("input sets", len(self._inputs), len(self._found))
+
+    def _certificate(self, boxes: Sequence[Cell], inputs: Sequence[InputSet]) -> Certificate:
+        seed = self._seed
+        entries = [(box, seed.inputs(row)) for row, box in enumerate(seed.boxes)] if seed else []
         # A box that there was no time to give its whole input set keeps the input with which it passed.
-        witnesses = [(InputBox(tuple((u, u) for u in search.witness(box))),) for box in boxes[len(inputs) :]]
-        entries += zip((paving.units.exact(box.box) for box in boxes), [*inputs, *witnesses], strict=True)
+        witnesses = (self._search.witness(box) for box in boxes[len(inputs) :])
+        sets = [*inputs, *((InputBox(tuple((u, u) for u in witness)),) for witness in witnesses)]
+        entries += zip((self._paving.units.exact(box.box) for box in boxes), sets, strict=True)
         separate = seed is None or seed.boxes.separate
-        inner = InnerClaim.of(len(problem.states), entries, settings.margin, separate=separate)
-        return Certificate(problem, inner, notes=_notes(settings, dynamics.form, eps))
-
-    inputs: list[InputSet] = []
-    try:
-        boxes = paving.carve([paving.root], seed.boxes)[1] if seed else [paving.root]
-        boxes = pave_region(problem, paving, boxes, within, monitor)
-        if seed:
-            paving.remove(*boxes)
-            for added in algorithms.grow(boxes, search):
-                found = found + added
-                monitor.checkpoint(partial(certificate, found, ()))
-        else:
-            found = _ALGORITHMS[settings.method](boxes, search)
-            if settings.method != "sampled":
-                constants = precision_on(dynamics, paving, boxes, eps)
-        target = Target(paving.units, paving.root.box, paving.gaps)
-        cell = tuple(min(e, x.inner[1] - x.inner[0]) for e, x in zip(eps, problem.states, strict=True))
-        for box in found:
-            poll(monitor)
-            inputs.append(stored_inputs(dynamics.modes, search.images(box), target, cell))
-            monitor.progress("input sets", len(inputs), len(found))
-    except Stopped as reason:
-        stopped = str(reason)
-    rho, r = constants or (None, None)
-    return Solution(certificate(found, inputs), search.iterations, eps, stopped, rho, r)
+        inner = InnerClaim.of(len(self._eps), entries, self._settings.margin, separate=separate)
+        return Certificate(self._problem, inner, notes=_notes(self._settings, self._dynamics.form, self._eps))
 
 
 def _dynamics(problem: Problem, settings: Settings) -> Dynamics:
