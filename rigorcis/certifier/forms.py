@@ -21,6 +21,9 @@ class Form(NamedTuple):
     slopes: list[int]
     error: int
 
+    def __neg__(self) -> "Form":
+        return Form(-self.centre, [-slope for slope in self.slopes], self.error)
+
     def radius(self) -> int:
         return sum(map(abs, self.slopes)) + self.error
 
@@ -75,8 +78,10 @@ class Forms:
                 return self._power(base, abs(term.integer))
             case "pow":
                 return self._function("exp", self._multiply(forms[1], self._function("log", forms[0])))
-            case "min" | "max":
-                return reduce(lambda a, b: self._choose(a, b, 1 if term.operation == "max" else -1), forms)
+            case "abs" | "max":
+                return reduce(self._larger, map(self.of, self.ranges.branches(term)))
+            case "min":
+                return -reduce(self._larger, (-self.of(branch) for branch in self.ranges.branches(term)))
         return self._function(term.operation, forms[0])
 
     def _multiply(self, a: Form, b: Form) -> Form:
@@ -96,13 +101,16 @@ class Forms:
         half = a.radius() ** 2 >> self.bits + 1  # The square of the deviation is never negative.
         return self._power(Form(centre + half, slopes, error - half + 1), exponent // 2)
 
-    def _choose(self, a: Form, b: Form, sign: int) -> Form:
-        """max(a, b) and min(a, b) are (a + b ± |a - b|) / 2."""
-        slopes = [s - t for s, t in zip(a.slopes, b.slopes, strict=True)]
-        gap = self._function("abs", Form(a.centre - b.centre, slopes, a.error + b.error))
-        slopes = [s + t + sign * g >> 1 for s, t, g in zip(a.slopes, b.slopes, gap.slopes, strict=True)]
-        error = (a.error + b.error + gap.error >> 1) + self.rounding
-        return Form(a.centre + b.centre + sign * gap.centre >> 1, slopes, error)
+    def _larger(self, a: Form, b: Form) -> Form:
+        """Rule kink-chord: if -q <= a - b <= p, then (p + q) max(a, b) - (pa + qb) lies in [0, pq]."""
+        radius = sum(abs(s - t) for s, t in zip(a.slopes, b.slopes, strict=True)) + a.error + b.error
+        p, q = radius + a.centre - b.centre, radius - a.centre + b.centre
+        if p <= 0 or q <= 0:
+            return b if p <= 0 else a
+        slopes = [(p * s + q * t) // (p + q) for s, t in zip(a.slopes, b.slopes, strict=True)]
+        centre = (2 * (p * a.centre + q * b.centre) + p * q) // (2 * (p + q))
+        error = (2 * (p * a.error + q * b.error) + p * q) // (2 * (p + q))
+        return Form(centre, slopes, error + self.rounding)
 
     def _function(self, name: str, a: Form) -> Form:
         radius = a.radius()
@@ -127,28 +135,28 @@ def _fixed(value: Interval, bits: int) -> tuple[int, int]:
     return lo + hi >> 1, hi - (lo + hi >> 1)
 
 
+@lru_cache(maxsize=1 << 12)
+def _bound(derivative: Sum, argument: Interval) -> Interval:
+    return Ranges([argument], retry=False).of(derivative)
+
+
 @lru_cache(maxsize=1 << 14)
 def _line(name: str, lo: int, hi: int, bits: int) -> tuple[int, int, int]:
     """(value, slope, error): on [lo, hi] the function is within error of value + slope * (x - middle).
 
     Rule taylor-line: Taylor's theorem with the Lagrange remainder, or the plain range where the line is flat.
     """
-    if name == "abs" and (lo >= 0 or hi <= 0):
-        return abs(lo + hi >> 1), (1 if lo >= 0 else -1) << bits, 0
     function = iv.FUNCTIONS.get(name) or (lambda a: iv.power(a, -1))
     whole, middle = _real(lo, hi, bits), _real(lo + hi >> 1, lo + hi >> 1, bits)
-    if name in DERIVATIVES:
-        with suppress(Undecided):
-            first, second = DERIVATIVES[name]
-            slope, doubt = _fixed(Ranges([middle]).of(first), bits)
-            # A wider range is shared by more lines. Bounding the derivative on it shows that f is smooth.
-            wider = _real(*_coarse(lo, hi, (hi - lo).bit_length() + 1), bits)
-            bend = iv.multiply(
-                Ranges([wider], retry=False).of(second), iv.power(iv.subtract(whole, middle), 2)
-            )
-            value, error = _fixed(iv.add(function(middle), iv.scale(Fraction(1, 2), bend)), bits)
-            error += (doubt * (hi - lo) >> bits) + 1
-            if error << bits + 2 < abs(slope) * (hi - lo):
-                return value, slope, error
+    with suppress(Undecided):
+        first, second = DERIVATIVES[name]
+        slope, doubt = _fixed(Ranges([middle]).of(first), bits)
+        # A wider range is shared by more lines. Bounding the derivative on it shows that f is smooth.
+        wider = _real(*_coarse(lo, hi, (hi - lo).bit_length() + 1), bits)
+        bend = iv.multiply(_bound(second, wider), iv.power(iv.subtract(whole, middle), 2))
+        value, error = _fixed(iv.add(function(middle), iv.scale(Fraction(1, 2), bend)), bits)
+        error += (doubt * (hi - lo) >> bits) + 1
+        if error << bits + 2 < abs(slope) * (hi - lo):
+            return value, slope, error
     value, error = _fixed(function(whole), bits)
     return value, 0, error

@@ -7,14 +7,14 @@ from fractions import Fraction
 from itertools import product
 from math import lcm
 from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .forms import Forms
 from .intervals import Undecided, dot, integers, magnitude
 from .lattice import Cell, Index, Lattice, Ruler
 from .problem import Problem
 from .search import Direction, facet_normals
-from .sets import Box, Point, hull, singleton
+from .sets import Box, Point, closed, contains, convex_hull, faces, hull, meeting, singleton
 
 
 class Inputs(NamedTuple):
@@ -38,6 +38,12 @@ class Inputs(NamedTuple):
 
     def bounds(self) -> Box:
         return self.box or hull(map(singleton, self.points()))
+
+    def holds(self, control: Point) -> bool:
+        if self.box is not None or not control:
+            return contains(self.bounds(), control)
+        body = convex_hull([singleton(point) for point in self.points()])
+        return meeting(body, faces(closed(singleton(control)))) is not None
 
     def points(self) -> list[Point]:
         return [tuple(Fraction(u, q) for u in rest) for q, *rest in self.vertices]
@@ -118,19 +124,14 @@ class Projection:
     def extent(self, box: Cell, inputs: Inputs) -> tuple[int, int, int]:
         """Rule vertex-hull: both extremes occur at a vertex of the inputs. Returns them and a denominator."""
         vertices, sizes, _ = inputs
-        least: Any = None
-        most: Any = None
-        for vertex in vertices:
-            lo = hi = sum(map(mul, self.offsets, vertex))
-            for k, column in self.coupled:
-                slope = sum(map(mul, column, vertex))
-                lo += slope * box[k + (slope < 0)]
-                hi += slope * box[k + (slope > 0)]
-            least = lo if least is None or lo < least else least
-            most = hi if most is None or hi > most else most
+        lows = highs = [sum(map(mul, self.offsets, vertex)) for vertex in vertices]
+        for k, column in self.coupled:
+            slopes = [sum(map(mul, column, vertex)) for vertex in vertices]
+            lows = [lo + slope * box[k + (slope < 0)] for lo, slope in zip(lows, slopes, strict=True)]
+            highs = [hi + slope * box[k + (slope > 0)] for hi, slope in zip(highs, slopes, strict=True)]
         q, error = sizes[0], sum(map(mul, self.errors, sizes))
-        least += q * sum(map(mul, self.low, box)) - error
-        most += q * sum(map(mul, self.high, box)) + error
+        least = min(lows) + q * sum(map(mul, self.low, box)) - error
+        most = max(highs) + q * sum(map(mul, self.high, box)) + error
         return least, most, q * self.denominator
 
     def keep(self, index: Index, mask: int, lo: int, hi: int) -> int:
@@ -170,7 +171,7 @@ class Model:
     def __init__(self, system: System, rows: list[list[int]], errors: list[list[int]]) -> None:
         self.system, self.rows, self.errors = system, rows, errors
         self.projections: dict[Direction, Projection] = {}
-        self._directions: list[Direction] | None = None
+        self.obliques: list[Direction] | None = None
         self.axes = [
             system.exact_axes.get(i) or Projection(system, *entry)
             for i, entry in enumerate(zip(system.units, rows, errors, strict=True))
@@ -184,16 +185,17 @@ class Model:
         return self.projections[direction]
 
     def directions(self, box: Cell, inputs: Inputs) -> list[Direction]:
-        """Search: directions that may separate, from the edges of the first enclosure that needs any."""
-        if self._directions is None:
+        """Directions that may separate, from the edges of the first enclosure that needs any. None is 0."""
+        if self.obliques is None:
             width, vertex, z = self.system.width, inputs.vertices[0], (*box[::2], 1)
             edges = [[dot(row[k:], z) for row in self.rows] for k in range(width, len(self.rows[0]), width)]
             edges += [[dot(row[k::width], vertex) for row in self.rows] for k in range(width - 1)]
-            self._directions = facet_normals(edges, self.system.units)
-        return self._directions
+            proposed = facet_normals(edges, self.system.units)
+            self.obliques = [d for d in proposed if any(d) and len(d) == len(self.rows)]
+        return self.obliques
 
     def lowest(self, box: Cell, inputs: Inputs, real: Sequence[Fraction | int]) -> Point:
-        """The point y of the enclosure with the least real . y, then its x, w, u and offset, in real units."""
+        """The enclosure's point y with the least real . y, then its x, w, u and offset, in real units."""
         system, width = self.system, self.system.width
         direction = integers([Fraction(d, s) for d, s in zip(real, system.lattice.scales, strict=False)])
         row, options = [dot(direction, column) for column in zip(*self.rows, strict=True)], []
@@ -202,11 +204,8 @@ class Model:
             z = [box[2 * k + (slope < 0)] for k, slope in enumerate(slopes[:-1])] + [1]
             options.append((dot(slopes, z), z, vertex))
         _, z, vertex = min(options)
-        lifted, signs, q = (
-            [u * x for u in vertex for x in z],
-            [(d < 0) - (d > 0) for d in direction],
-            vertex[0],
-        )
+        lifted, q = [u * x for u in vertex for x in z], vertex[0]
+        signs = [(d < 0) - (d > 0) for d in direction]
         image = (
             Fraction(dot(row, lifted) + sign * dot(errors, inputs.sizes), q * system.denominator * scale)
             for row, errors, sign, scale in zip(

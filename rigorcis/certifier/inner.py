@@ -16,12 +16,12 @@ from .problem import Problem, listed
 from .prover import Job, Prover
 from .reading import FormatError, entries, fields, number, ranges, vector
 from .region import Region
-from .search import simple
 from .sets import (
     Box,
     Piece,
     Point,
     closed,
+    contains,
     convex_hull,
     faces,
     grown,
@@ -30,6 +30,7 @@ from .sets import (
     interior,
     meeting,
     meets,
+    simple,
     singleton,
 )
 
@@ -38,11 +39,8 @@ class InnerClaim:
     def __init__(self, problem: Problem, document: Any) -> None:
         keys = "kind", "margin", "coordinates", "input_sets", "boxes"
         _, margin, coordinates, input_sets, boxes = fields(document, "inner claim", *keys)
-        self.problem, self.margin, self.lattice = (
-            problem,
-            number(margin, "margin"),
-            Lattice(problem, coordinates),
-        )
+        self.problem, self.margin = problem, number(margin, "margin")
+        self.lattice = Lattice(problem, coordinates)
         if self.margin < 0:
             raise FormatError("margin: it must not be negative")
         self.input_sets = [
@@ -73,17 +71,21 @@ class InnerClaim:
     def holds(self, state: Point) -> bool:
         return not self.clears([singleton(state)], Fraction(0))
 
+    def promises(self, row: int, state: Point, control: Point, offset: Point) -> bool:
+        """Whether the state is in the row's box, the input in its input set, and the offset in the margin."""
+        box = self.boxes[row]
+        if not contains(self.lattice.real(box), state) or any(abs(e) > self.margin for e in offset):
+            return False
+        return any(polytope.holds(control) for polytope in self.input_sets[box[CHOICE]])
+
     def covers(self, box: Box) -> bool:
         return not any(self.lattice.uncovered(self.tree, box))
 
     def clears(self, images: Sequence[Box], radius: Fraction) -> bool:
         bounds = hull(images)
         for cell in self.tree.boxes_meeting(self.lattice.around(grown(bounds, radius))):
-            near = (
-                interior(grown(self.lattice.real(cell), radius))
-                if radius
-                else closed(self.lattice.real(cell))
-            )
+            box = self.lattice.real(cell)
+            near = interior(grown(box, radius)) if radius else closed(box)
             if meets(closed(bounds), near) and (
                 any(meets(closed(image), near) for image in images)
                 or meeting(convex_hull(images), faces(near))
@@ -190,25 +192,17 @@ class InnerProver(Prover):
     def forbidden(self, bounds: Box, cells: Iterator[Cell], job: Job) -> Iterator[Piece]:
         return self.lattice.uncovered(self.tree, bounds, cells)
 
-    def hopeless(self, model: Model | None, job: Job) -> bool:
-        """Search: once a box is refuted, others that fail probably can be, and then need no halving."""
-        return bool(self.refuted) and self.refute(model, job)
-
     def refute(self, model: Model | None, job: Job, suspect: Point | None = None) -> bool:
+        """A guess counts only once it is shown to be one of the points that the box's own claim is about."""
         problem, claim, n, k = self.problem, self.claim, self.problem.n, self.problem.n + self.problem.p
-        if job.inputs not in claim.input_sets[claim.boxes[job.row][CHOICE]]:
-            return False  # The box around several polytopes has inputs that nobody claimed.
         for guess in self._guesses(model, job, suspect):
             state, control, offset = guess[:n], guess[k:-n], guess[-n:] if any(guess[-n:]) else ()
-            gust = tuple(
-                min(max(w, lo), hi)
-                for w, (lo, hi) in zip(guess[n:k], problem.disturbances.inner, strict=True)
-            )
+            allowed = zip(guess[n:k], problem.disturbances.inner, strict=True)
+            gust = tuple(min(max(w, lo), hi) for w, (lo, hi) in allowed)
             images = escape(problem, claim, state, (singleton(control), gust), offset)
-            if images is not None:
-                record = bool(images) and claim.clears(
-                    images, self.furthest * 9 / 8
-                )  # Only these are measured.
+            if images is not None and claim.promises(job.row, state, control, offset):
+                # Measuring is slow, so it is done only where it sets a record.
+                record = bool(images) and claim.clears(images, self.furthest * 9 / 8)
                 example = Counterexample(LEAVES, state, control, gust, offset=offset or None)
                 self.refuted[job.row] = example = landing(claim, example, [images], measure=record)
                 self.furthest = example.distance or self.furthest
@@ -234,11 +228,8 @@ class InnerProver(Prover):
         elif model:
             for direction in *self.system.units, *model.directions(job.box, job.inputs)[:4]:
                 for sign in 1, -1:
-                    corner = model.lowest(
-                        job.box,
-                        job.inputs,
-                        [sign * d * s for d, s in zip(direction, self.lattice.scales, strict=False)],
-                    )
+                    real = [sign * d * s for d, s in zip(direction, self.lattice.scales, strict=False)]
+                    corner = model.lowest(job.box, job.inputs, real)
                     if not self.claim.holds(corner[:n]):
                         yield corner[n:]
         else:

@@ -66,6 +66,10 @@ def _from_mpf(value: Any) -> Fraction:
     return Fraction(int(-mantissa if sign else mantissa) << max(exponent, 0), 1 << max(-exponent, 0))
 
 
+def _rounded(a: Interval) -> Interval:
+    return _from_mpf(_to_mpf(a[0], DOWN)), _from_mpf(_to_mpf(a[1], UP))
+
+
 def _short(value: Fraction, rounding: str) -> Fraction:
     if value.numerator.bit_length() + value.denominator.bit_length() <= EXACT_BITS:
         return value
@@ -119,7 +123,7 @@ def _require(everywhere: bool, somewhere: bool, what: str) -> None:
 
 
 def _increasing(function: Callable[[Fraction], Interval], a: Interval) -> Interval:
-    return function(a[0])[0], function(a[1])[1]
+    return function(a[0]) if a[0] == a[1] else (function(a[0])[0], function(a[1])[1])
 
 
 def _series(first: Fraction, step: Fraction, ratio: Callable[[int], tuple[int, int]]) -> Interval:
@@ -165,6 +169,11 @@ def pi() -> Interval:
     return subtract(scale(16, _arc_series(Fraction(1, 5), -1)), scale(4, _arc_series(Fraction(1, 239), -1)))
 
 
+@cache
+def _quarters_per_radian() -> Interval:
+    return _rounded(scale(2, power(pi(), -1)))
+
+
 @lru_cache(maxsize=1 << 14)
 def _exp(x: Fraction) -> Interval:
     if x < -20_000:
@@ -172,8 +181,7 @@ def _exp(x: Fraction) -> Interval:
     if x > 20_000:
         raise Undecided("a value is too large to bound")
     halvings = max(magnitude(x) + 4, 0)
-    value = power(_series(ONE[0], x / 2**halvings, lambda k: (1, k + 1)), 2**halvings)
-    return _from_mpf(_to_mpf(value[0], DOWN)), _from_mpf(_to_mpf(value[1], UP))
+    return _rounded(power(_series(ONE[0], x / 2**halvings, lambda k: (1, k + 1)), 2**halvings))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -209,7 +217,7 @@ def _sine(x: Fraction, quarters: int) -> Interval:
 
 def _wave(quarters: int, a: Interval) -> Interval:
     """Rule wave-range: between its ends, a sine has extremes only at odd multiples of pi/2."""
-    phase = add(multiply(scale(2, a), power(pi(), -1)), point(quarters))
+    phase = add(multiply(a, _quarters_per_radian()), point(quarters)) if a[0] < a[1] else ZERO
     passed = {k % 4 for k in range(ceil(phase[0]), floor(phase[1]) + 1)[:4]}
     if {1, 3} <= passed:
         return UNIT

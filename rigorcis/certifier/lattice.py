@@ -118,7 +118,7 @@ def enclosing(cells: Sequence[Cell], length: int) -> Cell:
 
 
 def divide(rows: list[int], boxes: Sequence[Cell]) -> tuple[list[int], list[int]]:
-    """Search: the rows in two halves of neighbouring boxes."""
+    """The rows in two halves of neighbouring boxes."""
     sample = enclosing([boxes[row] for row in rows[:: len(rows) // 32 + 1]], len(boxes[0]) - 2)
     k = max(range(0, len(sample), 2), key=lambda k: sample[k + 1] - sample[k])
     rows = sorted(rows, key=lambda row: boxes[row][k])
@@ -199,7 +199,7 @@ class Tile:
         return k, cut, low, high
 
     def _cuts(self, boxes: list[Cell]) -> list[tuple[int, int, int]]:
-        """Search: each axis' middle face, after the number of boxes that its larger side would hold."""
+        """Each axis' middle face within the frame, after the number of boxes on its larger side."""
         cuts = []
         for k in range(0, len(self.frame), 2):
             lo, hi = self.frame[k : k + 2]

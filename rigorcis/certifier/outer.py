@@ -145,6 +145,19 @@ class OuterProver(Prover):
                     return True
         return self.problem.region.excludes(closed(box[: self.problem.n]))
 
+    def refute(self, model: Model | None, job: Job, suspect: Point | None = None) -> bool:
+        """Search: give up at a single point for which the proof fails. An outer claim is never refuted."""
+        problem, n = self.problem, self.problem.n
+        if not suspect or not problem.admits(suspect[2 * n + problem.p : -n]):
+            return False
+        place = singleton(suspect[n:-n])
+        try:
+            image = tuple(map(Ranges(place).of, problem.dynamics))
+        except Undecided:
+            return False
+        cells = self.blockers(None, job, self.lattice.around(image), 0)
+        return any(self.forbidden(image, cells, job)) and not problem.region.excludes(closed(place[:n]))
+
     def matters(self, axis: int) -> bool:
         """Search: a part of the box may be outside the region."""
         return True

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from math import gcd
 from typing import Any
 
@@ -68,16 +69,13 @@ class PolytopeClaim:
                     work, shared = work + 1, first & second
                     if height > 0 and shared.bit_count() >= n - 1 - len(lines):
                         work += len(heights)
-                        if (
-                            sum(mask & shared == shared for _, _, mask in heights) == 2
-                        ):  # They are neighbours.
+                        if sum(mask & shared == shared for _, _, mask in heights) == 2:  # neighbours
                             rays.append((_onto(side, above, below), shared | bit))
                     if work > WORK:
                         raise Undecided("the polytope has too many vertices")
         points = [tuple(Fraction(v, ray[n]) for v in ray[:n]) for ray, _ in rays if ray[n]]
-        return points, [
-            tuple(map(Fraction, ray[:n])) for ray in lines + [ray for ray, _ in rays if not ray[n]]
-        ]
+        endless = lines + [ray for ray, _ in rays if not ray[n]]
+        return points, [tuple(map(Fraction, ray[:n])) for ray in endless]
 
     def check(self) -> Findings:
         """The polytope counts as row 0. An empty one has no row."""
@@ -100,14 +98,13 @@ class PolytopeClaim:
             )
             state = tuple(v + (far // 1 + 1) * d for v, d in zip(vertices[0], rays[0], strict=True))
             return Findings(refuted={0: Counterexample(OUTSIDE, state)})
-        answers = [self._in_region(vertices), *map(self._stays, vertices)]
-        for answer in answers:
+        proved = True
+        for answer in chain([self._in_region(vertices)], map(self._stays, vertices)):
             if isinstance(answer, Counterexample):
                 return Findings(refuted={0: answer})
+            proved &= answer
         return (
-            Findings(proved=[0])
-            if all(answers)
-            else Findings(doubt="the polytope is neither proved nor refuted")
+            Findings(proved=[0]) if proved else Findings(doubt="the polytope is neither proved nor refuted")
         )
 
     def _in_region(self, vertices: list[Point]) -> bool | Counterexample:
@@ -126,10 +123,8 @@ class PolytopeClaim:
     def _stays(self, vertex: Point) -> bool | Counterexample:
         """Condition 2. Rule polytope-vertex: for each side, the worst disturbance is a corner of W."""
         problem, count = self.problem, len(self.problem.names)
-        matrix, w = (
-            [row.coefficients(count) for row in problem.dynamics],
-            slice(problem.n, problem.n + problem.p),
-        )
+        matrix = [row.coefficients(count) for row in problem.dynamics]
+        w = slice(problem.n, problem.n + problem.p)
         answers: list[bool | Counterexample] = []
         for control in self.controls.get(vertex, []):
             if problem.within_inputs(singleton(control)) is None:

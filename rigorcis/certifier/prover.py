@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .images import Inputs, Model, System
 from .intervals import Undecided
 from .lattice import Cell, Index, Tile, enclosing
-from .ranges import Ranges
+from .ranges import tight
 from .sets import Box, Piece, Point, faces, grown, hull, meeting, singleton
 
 SHARED_FAILURES = 4096  # failed tests of one row under shared models
@@ -51,29 +51,34 @@ class Prover(ABC):
         """Whether the claim asks nothing of the job's image."""
         return False
 
+    @abstractmethod
     def refute(self, model: Model | None, job: Job, suspect: Point | None = None) -> bool:
-        """Look for a counterexample, and say whether one was found."""
-        return False
+        """Look for a point at which the job fails, and say whether one was found."""
 
     def divide(self, job: Job, whole: Job) -> list[Job]:
         """Two jobs that together do this one, or none. Any axis would do.
 
-        A wide one is preferred, and much more so one on which a half passes the quick test.
+        A wide one is preferred, and much more so one on which a half looks easy.
         """
         best, parts = 0.0, list[Job]()
         for axis, (lo, hi) in enumerate(zip(job.box[::2], job.box[1::2], strict=True)):
             if hi - lo > 1:
                 halves = _cut(job, 2 * axis, (lo + hi) // 2)
                 score = (hi - lo) / (whole.box[2 * axis + 1] - whole.box[2 * axis])
-                if any(
-                    (model := self.system.model(half.box)) and self.misses(model, half) for half in halves
-                ):
+                if any(map(self._promising, halves)):
                     score **= 1 / 8
                 elif not self.matters(axis):
                     score /= 2**20
                 if score > best:
                     best, parts = score, list(halves)
         return parts
+
+    def _promising(self, job: Job) -> bool:
+        """Search: whether the quick test passes along the axes alone."""
+        if not (model := self.system.model(job.box)):
+            return False
+        model.obliques = []
+        return self.misses(model, job)
 
     def matters(self, axis: int) -> bool:
         """Search: whether halving an axis can be expected to help."""
@@ -132,17 +137,13 @@ class Prover(ABC):
                 else:
                     credit -= 8
                     failures[job.row] += 1
-                    if k is None or failures[job.row] > SHARED_FAILURES or self.hopeless(model, job):
+                    if k is None or failures[job.row] > SHARED_FAILURES:
                         left.add(job.row)
                     else:
                         rest.append(job)
             if rest and k is not None:
                 stack += _separate(rest, k, patch)
         return left
-
-    def hopeless(self, model: Model | None, job: Job) -> bool:
-        """Whether there is no point in halving a job that failed the quick test."""
-        return False
 
     def _axis(self, patch: Cell, steps: dict[int, int]) -> int | None:
         """Search: the longest nonlinear axis, until the patch is far smaller than the boxes."""
@@ -187,8 +188,8 @@ class Prover(ABC):
 
     def _range_bounds(self, job: Job) -> Box:
         box, margin = self.lattice.real(job.box, len(job.box) // 2), self.system.margin
-        corners = [Ranges(box + singleton(control)) for control in job.inputs.points()]
-        bounds = hull([tuple(ranges.tight(row) for row in self.problem.dynamics) for ranges in corners])
+        corners = [box + singleton(control) for control in job.inputs.points()]
+        bounds = hull([tuple(tight(row, corner) for row in self.problem.dynamics) for corner in corners])
         return grown(bounds, margin)
 
 
@@ -200,9 +201,8 @@ def _step(jobs: list[Job], k: int) -> int:
 
 def _cut(job: Job, k: int, cut: int) -> tuple[Job, Job]:
     box, inputs, rank, row = job
-    return Job((*box[: k + 1], cut, *box[k + 2 :]), inputs, rank, row), Job(
-        (*box[:k], cut, *box[k + 1 :]), inputs, rank, row
-    )
+    low, high = (*box[: k + 1], cut, *box[k + 2 :]), (*box[:k], cut, *box[k + 1 :])
+    return Job(low, inputs, rank, row), Job(high, inputs, rank, row)
 
 
 def _separate(jobs: list[Job], k: int, patch: Cell) -> list[list[Job]]:

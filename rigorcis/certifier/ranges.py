@@ -55,7 +55,9 @@ class Ranges:
     """Rule natural-range: interval arithmetic over one box. A bound also proves that it is defined."""
 
     def __init__(self, box: Sequence[Interval], *, retry: bool = True) -> None:
-        self.box, self.retry, self.known = box, retry, dict[Term, Interval]()
+        self.box, self.retry = box, retry
+        self.known: dict[Term, Interval] = {}
+        self.known_slopes: dict[tuple[Term, int], Interval] = {}
 
     def of(self, expression: Sum) -> Interval:
         total = expression.constant, expression.constant
@@ -85,7 +87,9 @@ class Ranges:
         total = ZERO
         for term, coefficient in expression.terms:
             if coefficient and variable in term.variables:
-                total = iv.add(total, iv.scale(coefficient, self._term_slope(term, variable)))
+                if (term, variable) not in self.known_slopes:
+                    self.known_slopes[term, variable] = self._term_slope(term, variable)
+                total = iv.add(total, iv.scale(coefficient, self.known_slopes[term, variable]))
         return total
 
     def _term_slope(self, term: Term, variable: int) -> Interval:
@@ -100,15 +104,8 @@ class Ranges:
                     total = iv.add(iv.multiply(total, value), iv.multiply(so_far, slope))
                     so_far = iv.multiply(so_far, value)
                 return total
-            case "min" | "max":
-                sign = 1 if term.operation == "max" else -1
-                best = max(range(len(values)), key=lambda k: iv.scale(sign, values[k]))
-                leads = (combine([(sign, term.arguments[best]), (-sign, a)]) for a in term.arguments)
-                # An argument that never beats this one can be left out without changing the function.
-                live = [
-                    slopes[best],
-                    *(s for s, lead in zip(slopes, leads, strict=True) if self.of(lead)[0] < 0),
-                ]
+            case "abs" | "min" | "max":
+                live = [self.slope(branch, variable) for branch in self.branches(term)]
                 return min(lo for lo, _ in live), max(hi for _, hi in live)
             case "pow":
                 outer = iv.multiply(values[1], iv.real_power(values[0], iv.subtract(values[1], ONE)))
@@ -117,11 +114,21 @@ class Ranges:
                     return iv.add(iv.multiply(outer, slopes[0]), growth)
             case "^":
                 outer = iv.scale(term.integer, iv.power(values[0], term.integer - 1))
-            case "abs":
-                outer = ONE if values[0][0] >= 0 else iv.point(-1) if values[0][1] <= 0 else UNIT
             case name:
                 outer = Ranges(values, retry=False).of(DERIVATIVES[name][0])
         return iv.multiply(outer, slopes[0])
+
+    def branches(self, term: Term) -> list[Sum]:
+        """Rule branches: the arguments that matter in a min or max. abs(a) is max(a, -a).
+
+        One that never beats the best can be left out, even if it ties with it where the box touches the kink.
+        """
+        sign, arguments = -1 if term.operation == "min" else 1, list(term.arguments)
+        if term.operation == "abs":
+            arguments.append(combine([(-1, arguments[0])]))
+        best = max(arguments, key=lambda argument: iv.scale(sign, self.of(argument)))
+        leads = (self.of(combine([(sign, best), (-sign, other)]))[0] for other in arguments)
+        return [best, *(other for other, lead in zip(arguments, leads, strict=True) if lead < 0)]
 
     def extreme(
         self, expression: Sum, side: int, unreached: Collection[tuple[int, int]] = ()
@@ -147,4 +154,18 @@ class Ranges:
         return bound, strict
 
     def tight(self, expression: Sum) -> Interval:
+        if not expression.nonlinear.terms:
+            return self.of(expression)
         return self.extreme(expression, 0)[0], self.extreme(expression, 1)[0]
+
+
+def tight(expression: Sum, box: Sequence[Interval]) -> Interval:
+    """The best range of an expression. Boxes that differ only in variables that it lacks share the work."""
+    return _tight(
+        expression, tuple(side if k in expression.variables else ZERO for k, side in enumerate(box))
+    )
+
+
+@lru_cache(maxsize=4096)
+def _tight(expression: Sum, box: tuple[Interval, ...]) -> Interval:
+    return Ranges(box).tight(expression)

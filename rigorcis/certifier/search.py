@@ -2,29 +2,22 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from math import ceil, comb, floor, gcd
+from math import comb, gcd
 
 from .intervals import dot, integers
 
 # A compact convex set, given by a function that returns one of its points with the least direction . y.
 # Entries past the dimension are labels: they are carried along, and averaged with the points.
-Convex = Callable[[Sequence[Fraction | int]], tuple[Fraction, ...]]
+Vector = tuple[Fraction | int, ...]
+Convex = Callable[[Vector], tuple[Fraction, ...]]
 Direction = tuple[int, ...]
 
 
-def simple(lo: Fraction, hi: Fraction) -> Fraction:
-    """A number in [lo, hi] with few decimals."""
-    for digits in range(60):
-        first, last = ceil(lo * 10**digits), floor(hi * 10**digits)
-        if first <= last:
-            return Fraction((first + last) // 2, 10**digits)
-    return lo
-
-
 def deepest(
-    body: Convex, normals: Sequence[Sequence[Fraction | int]], bounds: Sequence[Fraction]
-) -> tuple[list[int], tuple[Fraction, ...]]:
-    """Weights on the sides normal . y <= bound, and the point of `body` that they show to violate least.
+    body: Convex, normals: Sequence[Vector], bounds: Sequence[Fraction]
+) -> tuple[list[int], list[tuple[int, Vector]]]:
+    """Weights on the sides normal . y <= bound, and the point of `body` that they show to violate least. The
+    point is a mixture: each part has a share, and the direction for which `body` returns it.
 
     This is a matrix game, shifted to positive payoffs and solved by the revised simplex method. The body
     supplies columns as they are needed, and the lexicographic ratio test rules out cycling.
@@ -34,15 +27,16 @@ def deepest(
     # Each row is a basic value and a row of the basis' inverse; the last is the objective and the weights.
     # They are integers over the last pivot, which divides exactly (Bareiss).
     rows, last = [[int(j in (-1, i) and i < size) for j in range(-1, size)] for i in range(size + 1)], 1
-    basis: list[tuple[tuple[Fraction, ...], int] | None] = [None] * size
+    basis: list[tuple[int, Vector] | None] = [None] * size
     while True:
         weights, entering = rows[-1][1:], None
         if min(weights) < 0:
             column = [row[1 + weights.index(min(weights))] for row in rows]
         else:
-            point = body([dot(weights, axis) for axis in zip(*normals, strict=True)])
+            direction = tuple(dot(weights, axis) for axis in zip(*normals, strict=True))
+            point = body(direction)
             *payoff, unit = integers([*(dot(a, point) - b + shift for a, b in sides), 1])
-            column, entering = [dot(row[1:], payoff) for row in rows], (point, unit)
+            column, entering = [dot(row[1:], payoff) for row in rows], (unit, direction)
             column[-1] -= unit * last
             if column[-1] >= 0:
                 break
@@ -55,10 +49,7 @@ def deepest(
                 (v * column[pivot] - column[i] * p) // last for v, p in zip(rows[i], rows[pivot], strict=True)
             ]
         basis[pivot], last = entering, column[pivot]
-    points, shares = zip(
-        *((entry[0], entry[1] * rows[i][0]) for i, entry in enumerate(basis) if entry), strict=True
-    )
-    return weights, tuple(dot(shares, axis) / sum(shares) for axis in zip(*points, strict=True))
+    return weights, [(row[0] * entry[0], entry[1]) for row, entry in zip(rows, basis, strict=False) if entry]
 
 
 def facet_normals(edges: Sequence[Sequence[int]], axes: list[Direction]) -> list[Direction]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
+from math import ceil, floor
 from typing import NamedTuple
 
 from .intervals import Interval, dot
-from .search import Convex, deepest, simple
+from .search import Convex, Vector, deepest
 
 Point = tuple[Fraction, ...]
 Box = tuple[Interval, ...]  # closed; empty if a lo is above its hi
@@ -76,6 +78,15 @@ def halves(piece: Piece, whole: Box) -> list[Piece]:
     return [(*piece[:axis], side, *piece[axis + 1 :]) for side in ((lo, middle), (middle, hi))]
 
 
+def simple(lo: Fraction, hi: Fraction) -> Fraction:
+    """A number in [lo, hi] with few decimals."""
+    for digits in range(60):
+        first, last = ceil(lo * 10**digits), floor(hi * 10**digits)
+        if first <= last:
+            return Fraction((first + last) // 2, 10**digits)
+    return lo
+
+
 def inner_point(piece: Piece) -> Point:
     return tuple(simple((3 * lo + hi) / 4, (lo + 3 * hi) / 4) for lo, hi in closure(piece))
 
@@ -83,7 +94,7 @@ def inner_point(piece: Piece) -> Point:
 class Face(NamedTuple):
     """The halfspace normal . y <= bound, or < if strict."""
 
-    normal: Sequence[Fraction | int]
+    normal: Vector
     bound: Fraction
     strict: bool = False
 
@@ -95,8 +106,8 @@ class Face(NamedTuple):
 def faces(piece: Piece) -> list[Face]:
     result = []
     for axis, (lo, hi) in enumerate(piece):
-        unit = [int(k == axis) for k in range(len(piece))]
-        result += [Face([-a for a in unit], -lo[0], lo[1] == 1), Face(unit, hi[0], hi[1] == 0)]
+        unit = tuple(int(k == axis) for k in range(len(piece)))
+        result += [Face(tuple(-a for a in unit), -lo[0], lo[1] == 1), Face(unit, hi[0], hi[1] == 0)]
     return result
 
 
@@ -116,10 +127,11 @@ def meeting(body: Convex, sides: Sequence[Face]) -> Point | None:
     """A point of `body` within all the sides, or None if there is none.
 
     Rule farkas: every y within the sides satisfies their sum with weights >= 0, so a body on which that sum
-    fails everywhere has no such y. Only this test is trusted, not the search for the weights.
+    fails everywhere has no such y. Only this test is trusted, not the search for the weights. A point that is
+    returned is a convex combination of points of the body.
     """
-    taken, inset = list[Face](), Fraction(1, 1 << 32)
-    found = body([0] * len(sides[0].normal))
+    body, taken, inset = cache(body), list[Face](), Fraction(1, 1 << 32)
+    found = body((0,) * len(sides[0].normal))
     while broken := next((side for side in sides if not side.holds(found)), None):
         # Sides join as they cut off the point found. Open ones are pulled in, by less if that was too much.
         if broken in taken:
@@ -127,10 +139,12 @@ def meeting(body: Convex, sides: Sequence[Face]) -> Point | None:
         else:
             taken.append(broken)
         normals = [side.normal for side in taken]
-        weights, found = deepest(body, normals, [b - inset * strict for _, b, strict in taken])
-        direction = [dot(weights, column) for column in zip(*normals, strict=True)]
+        weights, mixture = deepest(body, normals, [b - inset * strict for _, b, strict in taken])
+        direction = tuple(dot(weights, column) for column in zip(*normals, strict=True))
         gap = dot(direction, body(direction)) - dot(weights, (side.bound for side in taken))
         leans = any(weight > 0 and side.strict for weight, side in zip(weights, taken, strict=True))
         if min(weights) >= 0 and (gap > 0 or (gap == 0 and leans)):
             return None
+        shares, points = zip(*((share, body(d)) for share, d in mixture if share > 0), strict=True)
+        found = tuple(dot(shares, axis) / sum(shares) for axis in zip(*points, strict=True))
     return found

@@ -53,7 +53,7 @@ def _corner(rng, n, excess, bend):
         column[2:] = [0] * (n - 2)
     gains = [sum(d * a for d, a in zip(direction, column, strict=True)) for column in columns]
     top = [
-        hi if g > 0 else lo if g < 0 else (2 * lo + hi) / 3 for g, (lo, hi) in zip(gains, sides, strict=True)
+        hi if g > 0 else lo if g < 0 else (lo + hi) / 2 for g, (lo, hi) in zip(gains, sides, strict=True)
     ]
     margin, rows, hole = rng.choice([0, 0, F(1, 70)]), [], []
     for i, d in enumerate(direction):
