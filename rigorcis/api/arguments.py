@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable
+import string
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -16,6 +17,8 @@ Number: TypeAlias = int | float | str | Fraction
 Path: TypeAlias = str | os.PathLike[str]
 
 _SMALLEST_MEMORY = 10**6
+_LARGEST_MEMORY = Fraction(10**18)
+_LONGEST_TIME = Fraction(10**9)
 
 
 def problem_of(problem: "Problem | Path") -> "Problem":
@@ -58,12 +61,40 @@ def widths(eps: Number | Iterable[Number], problem: "Problem") -> tuple[Fraction
     return tuple(values * (len(names) // len(values)))
 
 
+def share(name: str, value: Number) -> Fraction:
+    """A share of the bounding box, from a number or from text such as `2%`."""
+    parsed = _measure(name, value, {"%": Fraction(1, 100)}, "0.02 or 2%", zero=True)
+    if parsed > 1:
+        raise InputError(f"{name} is a share of the bounding box, from 0 to 1. For 2%, give 0.02")
+    return parsed
+
+
+def seconds(name: str, value: Number) -> float:
+    units = {"s": 1, "m": 60, "min": 60, "h": 3600}
+    return float(min(_measure(name, value, units, "90, 20m or 2h"), _LONGEST_TIME))
+
+
 def size(name: str, value: Number) -> int:
     """Bytes, from a number of them or from text such as `4G`, `500MB` or `1.5GiB`."""
-    unit = 1
-    if isinstance(value, str) and (match := re.fullmatch(r"(.*?)\s*([KMGT])(I?)B?\s*", value, re.IGNORECASE)):
-        value, unit = match[1], (1024 if match[3] else 1000) ** ("KMGT".index(match[2].upper()) + 1)
-    total = int(number(name, value) * unit)
+    units = {
+        prefix + suffix: base**power
+        for power, prefix in enumerate("kmgt", 1)
+        for suffix, base in (("", 1000), ("b", 1000), ("i", 1024), ("ib", 1024))
+    }
+    total = int(min(_measure(name, value, units, "500M or 4G"), _LARGEST_MEMORY))
     if total < _SMALLEST_MEMORY:
         raise InputError(f"{name} is only {total:,} bytes. Give a unit, as in 500M or 4G")
     return total
+
+
+def _measure(
+    name: str, value: Number, units: Mapping[str, int | Fraction], examples: str, *, zero: bool = False
+) -> Fraction:
+    """A number, which as text may end in one of the units."""
+    if not isinstance(value, str):
+        return number(name, value, zero=zero)
+    digits = value.strip().rstrip(string.ascii_letters + "%")
+    unit = value.strip().removeprefix(digits).lower()
+    if not digits or (unit and unit not in units):
+        raise InputError(f"{name}: cannot read {quoted(value)}. Write it as in {examples}")
+    return number(name, digits.rstrip(), zero=zero) * units.get(unit, 1)

@@ -1,18 +1,19 @@
 """`rigorcis.check`."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from rigorcis import runtime
 from rigorcis.api import findings
 from rigorcis.api.arguments import Path, problem_of
 from rigorcis.api.result import Result
-from rigorcis.runtime.checking import Subject
-from rigorcis.runtime.summary import Names, count, percent, table
+from rigorcis.runtime.checking import PROVED, Subject
+from rigorcis.runtime.summary import Names, count, table
 from rigorcis.text import exact
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from rigorcis.model import Problem
 
 _MOST_LINES = 60
@@ -24,7 +25,7 @@ def check(
     problem: "Problem | Path | None" = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    executor: Executor | None = None,
+    executor: "Executor | None" = None,
     progress: bool = True,
 ) -> Result:
     """Run the certifier on a certificate: a path, a `Certificate`, or a result that holds one.
@@ -45,10 +46,10 @@ def check(
 
     rows = findings.finding_rows(outcome, names)
     rows += _paragraph("problem", str(model).removeprefix("problem ").split("\n"))
-    rows += [("", "(the same as the problem that was given)")] if expected is not None else []
+    rows += [("compared", "it is the same as the problem that was given")] if expected is not None else []
     rows += _paragraph("claim", list(_claim(claims)))
-    rows += [("polytope", percent(fraction))] if "polytope" in claims else []
-    rows += findings.volume_rows(outcome.boxes, fraction, outcome.outer_fraction)
+    boxes = None if "polytope" in claims else outcome.boxes
+    rows += findings.volume_rows(boxes, fraction, outcome.outer_fraction, proved=outcome.verdict in PROVED)
     rows.append(("time", f"{checked.seconds:.1f} s"))
     nothing_is_safe = "outer" in claims and not claims["outer"]["boxes"]
     return Result(

@@ -1,10 +1,10 @@
 """The part of a result, and of its summary, that comes from the certifier."""
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rigorcis.certifier import Outcome
 from rigorcis.runtime.summary import (
+    Bracket,
     Names,
     assignments,
     count,
@@ -14,8 +14,14 @@ from rigorcis.runtime.summary import (
     percent,
 )
 
+if TYPE_CHECKING:
+    from rigorcis.certifier import Outcome
 
-def fields(outcome: Outcome, fraction: Fraction, names: Names) -> dict[str, Any]:
+Rows = list[tuple[str, str]]
+TOO_COARSE = "no invariant set was found, and none is ruled out: too coarse to tell"
+
+
+def fields(outcome: "Outcome", fraction: Fraction, names: Names) -> dict[str, Any]:
     """Arguments for `Result`."""
     example, doomed = outcome.counterexample, outcome.start_state
     return {
@@ -32,26 +38,37 @@ def fields(outcome: Outcome, fraction: Fraction, names: Names) -> dict[str, Any]
     }
 
 
-def headline(outcome: Outcome, fraction: Fraction, *, nothing_is_safe: bool) -> str:
+def headline(outcome: "Outcome", fraction: Fraction, *, nothing_is_safe: bool) -> str:
     if outcome.verdict == "certified":
         warning = "" if outcome.start in (None, "safe") else f", but the start set is {outcome.start}"
-        return f"certified: {percent(fraction)} of the bounding box is controlled invariant{warning}"
+        volume = inner_percent(fraction, outcome.outer_fraction)
+        return f"certified: {volume} of the bounding box is controlled invariant{warning}"
     if outcome.verdict == "empty" and nothing_is_safe:
         return "empty: it is proved that no state can be kept in the region"
     if outcome.verdict == "empty":
-        return "empty: no invariant set was found, and none is ruled out"
+        return f"empty: {TOO_COARSE}"
     return f"{outcome.verdict}: {outcome.reason}"
 
 
-def volume_rows(boxes: int, inner: Fraction, outer: Fraction | None) -> list[tuple[str, str]]:
-    rows = [("inner set", f"{percent(inner)}, in {count(boxes, 'box', 'boxes')}")] if boxes else []
+def inner_percent(inner: Fraction, outer: Fraction | None) -> str:
+    return percent(inner) if outer is None else Bracket.of(inner, outer).inner
+
+
+def volume_rows(boxes: int | None, inner: Fraction, outer: Fraction | None, *, proved: bool) -> Rows:
+    """`boxes` is None for a polytope."""
+    claimed = "" if proved else "claimed "
+    shape = "a polytope" if boxes is None else count(boxes, "box", "boxes")
+    rows = [] if boxes == 0 else [("inner set", f"{claimed}{inner_percent(inner, outer)}, as {shape}")]
     if outer is not None:
-        gap = f", so the gap is {percent(outer - inner, up=True)}" if outer >= inner > 0 else ""
-        rows.append(("outer set", f"{percent(outer, up=True)}{gap}"))
+        shown = Bracket.of(inner, outer)
+        rows.append(("outer set", f"{claimed}{shown.outer}"))
+        if outer >= inner > 0:
+            meaning = ": no invariant set is larger by more than this" if proved else ""
+            rows.append(("gap", f"{shown.gap}{meaning}"))
     return rows
 
 
-def finding_rows(outcome: Outcome, names: Names) -> list[tuple[str, str]]:
+def finding_rows(outcome: "Outcome", names: Names) -> Rows:
     rows = counterexample_rows(outcome.counterexample, names) if outcome.counterexample else []
     for label, failures in (
         ("refuted", outcome.refuted_boxes),
@@ -65,5 +82,5 @@ def finding_rows(outcome: Outcome, names: Names) -> list[tuple[str, str]]:
     elif outcome.start == "undecided":
         rows.append(("start set", "undecided: not proved safe, and no state of it is proved doomed"))
     elif outcome.start is not None:
-        rows.append(("start set", outcome.start))
+        rows.append(("start set", "safe: it lies in the inner set"))
     return rows

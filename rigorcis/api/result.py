@@ -85,7 +85,7 @@ class Result:
         from base64 import b64encode
         from html import escape
 
-        from rigorcis.evidence.plot import png
+        from rigorcis.evidence.pictures import png
 
         picture = b64encode(png(self.certificate, self._outcome)).decode()
         return (

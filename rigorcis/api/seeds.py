@@ -6,8 +6,8 @@ from fractions import Fraction
 from rigorcis.certificate import Certificate, InnerClaim
 from rigorcis.errors import InputError
 from rigorcis.model import Problem
-from rigorcis.runtime import Display, Workers, check
-from rigorcis.runtime.checking import Subject, certificate_of
+from rigorcis.runtime import Display, Workers, check, retreat
+from rigorcis.runtime.checking import PROVED, Subject, certificate_of
 from rigorcis.runtime.comparison import require_same_problem
 from rigorcis.runtime.summary import Names
 from rigorcis.text import format_number
@@ -49,8 +49,11 @@ def _boxes_of(saved: Certificate, role: str) -> InnerClaim:
 
 
 def _proved(seed: Certificate, role: str, workers: Workers, display: Display) -> Certificate:
+    """A level that was saved unchecked may hold a box that the certifier cannot decide. It is weakened."""
     outcome = check(seed, workers=workers, progress=display.progress).outcome
-    if outcome.verdict not in ("certified", "empty"):
+    if outcome.verdict == "unknown" and (weaker := retreat.weaken(seed, outcome)) is not None:
+        seed, outcome = weaker, check(weaker, workers=workers, progress=display.progress).outcome
+    if outcome.verdict not in PROVED:
         raise InputError(
             f"{role} does not pass for this problem: the verdict is {outcome.verdict} ({outcome.reason}). "
             "Solve without it"

@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Iterable
-from concurrent.futures import Executor
 from dataclasses import replace
-from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from rigorcis.api import arguments
 from rigorcis.api.arguments import Number, Path
@@ -19,10 +18,12 @@ from rigorcis.runtime.supervisor import Limits
 from rigorcis.solver.run import Settings
 from rigorcis.text import ensure_writable, quoted, suggestion
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 _PAPER = ("iterate", "accelerated", "sampled")
 _METHODS = ("fast", *_PAPER)
 _METHODS_WITH = {"gap": ("fast",), "samples": ("sampled",), "inclusion": _PAPER, "decomposition": _PAPER}
-_LONGEST_TIME = Fraction(10**9)
 
 
 def solve(
@@ -45,7 +46,7 @@ def solve(
     grow_from: "Subject | None" = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    executor: Executor | None = None,
+    executor: "Executor | None" = None,
     progress: bool = True,
 ) -> Result:
     """Compute a controlled invariant set of a problem, or of the file at a path, and certify it.
@@ -55,12 +56,10 @@ def solve(
     the maximal set is bounded from both sides.
 
     Ctrl-C saves the best result so far to `output`, and raises KeyboardInterrupt as usual. If there was a
-    result, it is that exception's `result`.
+    result, it is that exception's `result`. So it is of the InputError that a full disk causes.
     """
-    limits = Limits(
-        None if time_limit is None else float(min(arguments.number("time limit", time_limit), _LONGEST_TIME)),
-        None if max_memory is None else arguments.size("max memory", max_memory),
-    )
+    limits = Limits(None if time_limit is None else arguments.seconds("time limit", time_limit))
+    memory = None if max_memory is None else arguments.size("max memory", max_memory)
     model = arguments.problem_of(problem)
     if method is None:
         method = "fast" if grow_from is None else "accelerated"
@@ -68,7 +67,7 @@ def solve(
         method=method,
         eps=None if eps is None else arguments.widths(eps, model),
         outer=outer or gap is not None or (method == "fast" and eps is None),
-        gap=None if gap is None else arguments.number("gap", gap, zero=True),
+        gap=None if gap is None else arguments.share("gap", gap),
         margin=arguments.number("margin", margin, zero=True),
         samples=None if samples is None else arguments.whole("samples", samples),
         inclusion=inclusion,
@@ -81,8 +80,10 @@ def solve(
     if output is not None:
         _require_output(output, problem)
 
-    with Workers(jobs, executor=executor, scheduler=scheduler) as workers, Display(progress) as display:
-        workers.memory = limits.memory
+    with (
+        Workers(jobs, executor=executor, scheduler=scheduler, memory=memory) as workers,
+        Display(progress) as display,
+    ):
         if resume is not None:
             settings = replace(settings, seed=resumed(resume, model, settings.margin, workers, display))
         if grow_from is not None:
@@ -99,8 +100,8 @@ def solve(
                 workers=workers,
                 display=display,
             )
-        except solving.Interrupted as interrupt:
-            interrupt.result = result_of(interrupt.solved, settings)
+        except solving.Unfinished as error:
+            error.result = result_of(error.solved, settings)
             raise
     return result_of(solved, settings)
 
@@ -116,8 +117,6 @@ def _validate(settings: Settings) -> None:
                 f"{option} does not apply to the method {method}. Leave it out, or choose the method "
                 + " or ".join(methods)
             )
-    if settings.gap is not None and settings.gap > 1:
-        raise InputError("gap is a share of the bounding box, from 0 to 1. For 2%, give 0.02")
 
 
 def _require_output(output: Path, problem: Problem | Path) -> None:

@@ -16,6 +16,7 @@ from typing import NoReturn
 from rigorcis._version import __version__
 from rigorcis.cli import output
 from rigorcis.errors import InputError, InputWarning
+from rigorcis.text import quoted, suggestion
 
 BAD_INPUT, UNKNOWN, INTERNAL_ERROR = 2, 3, 4
 
@@ -41,11 +42,14 @@ def main() -> NoReturn:
     gc.set_threshold(100_000, 50, 100)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
-    status = execute(sys.argv[1:])
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
-    gc.freeze()  # Spares the collections at exit.
-    sys.exit(status)
+    status = INTERNAL_ERROR
+    try:
+        status = execute(sys.argv[1:])
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+        gc.freeze()  # Spares the collections at exit.
+    finally:  # Even if reporting a failure fails, Python's own status of 1 must not stand for "refuted".
+        sys.exit(status)
 
 
 def execute(arguments: Sequence[str]) -> int:
@@ -58,9 +62,7 @@ def execute(arguments: Sequence[str]) -> int:
             return int(args.run(args))
     except _Finished:
         return 0
-    except InputError as error:
-        return _fail(arguments, BAD_INPUT, f"error: {error}")
-    except OSError as error:
+    except (InputError, OSError) as error:
         return _fail(arguments, BAD_INPUT, f"error: {error}")
     except KeyboardInterrupt:
         return _fail(arguments, UNKNOWN, "interrupted before there was a verdict")
@@ -74,6 +76,7 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def _fail(arguments: Sequence[str], status: int, message: str) -> int:
+    message = _sentence(message)
     output.note(f"rigorcis: {message}")
     if "--json" in arguments:
         verdict = "unknown" if status == UNKNOWN else None
@@ -82,13 +85,17 @@ def _fail(arguments: Sequence[str], status: int, message: str) -> int:
     return status
 
 
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
 class _Finished(Exception):
     """The help or the version was printed."""
 
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `{self.prog} --help`")
+        raise InputError(f"{_sentence(message)} See `{self.prog} --help`")
 
     def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
         raise _Finished
@@ -113,7 +120,17 @@ def _parse(arguments: Sequence[str]) -> Namespace:
             command.description = module.__doc__
             command.set_defaults(run=module.run)
             module.add_arguments(command)
-    return parser.parse_args(_attach_negative_values(arguments))
+    if not arguments:
+        output.note(parser.format_help())
+    elif not arguments[0].startswith("-") and arguments[0] not in _COMMANDS:
+        parser.error(f"there is no command {quoted(arguments[0])}.{suggestion(arguments[0], _COMMANDS)}")
+    args, unknown = parser.parse_known_args(_attach_negative_values(arguments))
+    if unknown:
+        command = commands.choices.get(arguments[0], parser)
+        known = re.findall(r"--[\w-]+", command.format_help())
+        hint = suggestion(unknown[0].partition("=")[0], known) if unknown[0].startswith("-") else ""
+        command.error(f"{quoted(unknown[0])} is not expected.{hint}")
+    return args
 
 
 def _attach_negative_values(arguments: Sequence[str]) -> list[str]:

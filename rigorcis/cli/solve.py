@@ -21,8 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--no-check", dest="check", action="store_false", help="do not run the certifier")
 
     add = parser.add_argument_group("long runs").add_argument
-    add("--time-limit", metavar="S", help="return the best result in about S seconds, the check included")
-    add("--max-memory", metavar="SIZE", help="stop refining before this, such as 4G (default: what is free)")
+    add("--time-limit", metavar="S", help="return the best result, checked, in about S seconds (or 20m, 2h)")
+    add(
+        "--max-memory",
+        metavar="SIZE",
+        help="stop refining short of this, as in 4G (default: 80%% of what is free)",
+    )
     add("--resume", metavar="CERT", help="check this saved result, and go on from it")
     options.add_workers(parser)
 
@@ -46,5 +50,7 @@ def run(args: Namespace) -> int:
         if not isinstance(partial := getattr(interrupt, "result", None), rigorcis.Result):
             raise
         result = partial
+    if args.json and (result.stopped or result.gap_reached is False):
+        output.note(str(result))  # Whoever watches the script should see why the run fell short.
     output.emit(args, result.to_dict(), str(result))
     return result.status

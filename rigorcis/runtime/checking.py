@@ -1,4 +1,4 @@
-"""Running the certifier on a certificate or its file."""
+"""Running the certifier on a certificate or its file. A run that checks nothing does not import it."""
 
 import os
 import time
@@ -9,15 +9,14 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 from weakref import WeakValueDictionary
 
-from rigorcis import certifier
-from rigorcis.certifier import Checker, FormatError, Model, Outcome
 from rigorcis.errors import InputError, InputWarning
 from rigorcis.runtime.comparison import require_same_problem
-from rigorcis.runtime.workers import Workers
+from rigorcis.runtime.workers import WORTH_STARTING, Workers
 from rigorcis.text import printable
 
 if TYPE_CHECKING:
     from rigorcis.certificate import Certificate
+    from rigorcis.certifier import Checker, Findings, Model, Outcome
     from rigorcis.model import Problem
 
 
@@ -29,19 +28,19 @@ class HasCertificate(Protocol):
 Subject: TypeAlias = "Certificate | HasCertificate | str | os.PathLike[str]"
 
 # What one box costs the certifier: at least, in time, and about, in the memory of each worker.
-_SECONDS_PER_BOX = 2e-5
+_SECONDS_PER_BOX = 4e-5
 _BYTES_PER_BOX = 1000
 
-_PROVED = ("certified", "empty")
+PROVED = ("certified", "empty")
 _passed: "WeakValueDictionary[int, Certificate]" = WeakValueDictionary()
 """The certificates whose claims were all proved, by identity. A certificate does not change."""
 
 
 @dataclass(frozen=True)
 class Checked:
-    outcome: Outcome
+    outcome: "Outcome"
     seconds: float
-    model: Model = field(repr=False)
+    model: "Model" = field(repr=False)
     """The problem as the certifier parsed it."""
     document: dict[str, Any] = field(repr=False)
     """Exactly what the certifier was given."""
@@ -55,6 +54,37 @@ class Checked:
         return self.source or Certificate.from_document(self.document)
 
 
+class _Job:
+    """A document, which each process that works on it parses for itself."""
+
+    def __init__(self, document: Any) -> None:
+        self.document = document
+        self.boxes = _boxes_in(document)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Job, (self.document,)
+
+    @cached_property
+    def checker(self) -> "Checker":
+        from rigorcis.certifier import Checker
+
+        return Checker(self.document)
+
+    def prepare(self, _: None = None) -> int:
+        return self.checker.tasks
+
+    def run(self, task: int) -> "Findings":
+        return self.checker.run(task)
+
+
+def _boxes_in(document: Any) -> int:
+    """Only to plan the work: the document has yet to be validated."""
+    try:
+        return sum(len(claim.get(key, ())) for claim in document["claims"] for key in ("boxes", "doomed"))
+    except (TypeError, KeyError, AttributeError):
+        return 0
+
+
 def check(
     subject: Subject,
     *,
@@ -63,42 +93,46 @@ def check(
     progress: Callable[[str, int, int | None], None] | None = None,
 ) -> Checked:
     """The certifier's outcome. With `problem`, a certificate about anything else is bad input."""
+    from rigorcis.certifier import FormatError
+
     if workers is None:
         with Workers() as workers:
             return check(subject, problem=problem, workers=workers, progress=progress)
     start = time.perf_counter()
     where = printable(os.fspath(subject)) if isinstance(subject, str | os.PathLike) else "the certificate"
     try:
-        checker, source = _open(subject, where)
+        job, source = _open(subject, where, workers)
+        checker = job.checker
         if problem is not None:
-            require_same_problem(checker.document["problem"], problem.to_document(), where)
-        boxes = checker.boxes + (len(checker.outer.boxes) + len(checker.outer.kept) if checker.outer else 0)
+            require_same_problem(job.document["problem"], problem.to_document(), where)
         findings = workers.map(
-            Checker.run,
-            checker,
+            _Job.run,
+            job,
             range(checker.tasks),
             progress=None if progress is None else partial(progress, "checking"),
-            seconds=boxes * _SECONDS_PER_BOX,
-            footprint=boxes * _BYTES_PER_BOX,
+            seconds=job.boxes * _SECONDS_PER_BOX,
+            footprint=job.boxes * _BYTES_PER_BOX,
         )
         outcome = checker.conclude(findings)
     except FormatError as error:
         raise InputError(f"{where}: {error}") from None
-    if source is not None and outcome.verdict in _PROVED:
+    if source is not None and outcome.verdict in PROVED:
         _passed[id(source)] = source
-    return Checked(outcome, time.perf_counter() - start, checker.model, checker.document, source)
+    return Checked(outcome, time.perf_counter() - start, checker.model, job.document, source)
 
 
-def _open(subject: Subject, where: str) -> "tuple[Checker, Certificate | None]":
+def _open(subject: Subject, where: str, workers: Workers) -> "tuple[_Job, Certificate | None]":
     """A file goes to the certifier's own reader. Only if that refuses it does the package's get a turn."""
+    from rigorcis.certifier import FormatError, read
+
     refusal = None
     if isinstance(subject, str | os.PathLike):
         try:
-            return Checker(certifier.read(subject)), None
+            return _parsed(read(subject), workers), None
         except FormatError as error:
             refusal = str(error)
     source = certificate_of(subject)
-    checker = Checker(source.to_document())
+    job = _parsed(source.to_document(), workers)
     if refusal is not None:
         warnings.warn(
             f"{where} was checked with its spelling normalised. As it stands, the stand-alone certifier "
@@ -106,7 +140,16 @@ def _open(subject: Subject, where: str) -> "tuple[Checker, Certificate | None]":
             InputWarning,
             stacklevel=2,
         )
-    return checker, source
+    return job, source
+
+
+def _parsed(document: Any, workers: Workers) -> _Job:
+    """Parsing is the serial part of a check, so the children do theirs while this process does its own."""
+    job = _Job(document)
+    if job.boxes * _SECONDS_PER_BOX >= WORTH_STARTING:
+        workers.warm(_Job.prepare, job, footprint=job.boxes * _BYTES_PER_BOX)
+    job.prepare()
+    return job
 
 
 def certificate_of(subject: Subject) -> "Certificate":
@@ -135,7 +178,7 @@ def require_certified(
 
 def _require_proof(certificate: "Certificate", workers: Workers | None) -> None:
     outcome = check(certificate, workers=workers).outcome
-    if outcome.verdict not in _PROVED:
+    if outcome.verdict not in PROVED:
         raise InputError(
             f"the certificate cannot be used: its verdict is {outcome.verdict} ({outcome.reason}). "
             "`rigorcis check` shows more; solve the problem again for a new one"

@@ -18,6 +18,8 @@ _WORKER_SECONDS = 30
 
 class Cluster:
     def __init__(self, address: str) -> None:
+        if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own.
+            raise InputError("the scheduler must be the address that `dask scheduler` prints, as text")
         try:
             import distributed
         except ImportError:

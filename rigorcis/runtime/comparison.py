@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rigorcis.certifier import Model
 from rigorcis.errors import InputError
 from rigorcis.text import printable
 
@@ -33,6 +32,8 @@ def require_same_problem(certified: Mapping[str, Any], given: Mapping[str, Any],
 
 def _lines(problem: Mapping[str, Any]) -> tuple[str, ...]:
     """The order of variables is the order of coordinates. The order of the region's parts means nothing."""
+    from rigorcis.certifier import Model
+
     lines = str(Model({**problem, "name": None})).split("\n")
     region = {line for line in lines if line.startswith(_UNORDERED)}
     return (*(line for line in lines if line not in region), *sorted(region))

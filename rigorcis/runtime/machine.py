@@ -20,13 +20,17 @@ def cores() -> int:
     return count
 
 
-def memory_used() -> int:
-    """The bytes that this process holds now."""
+def memory_used(process: int | None = None) -> int:
+    """The bytes that the process with this id holds now; by default, this one."""
     with suppress(OSError):  # Asked often, and in every run: spare the import of psutil where possible.
-        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        pages = Path("/proc", str(process or "self"), "statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE")
     import psutil
 
-    return int(psutil.Process().memory_info().rss)
+    try:
+        return int(psutil.Process(process).memory_info().rss)
+    except psutil.NoSuchProcess:
+        return 0
 
 
 def memory_free() -> int:

@@ -1,8 +1,8 @@
-"""An executor of freshly spawned processes on this machine.
+"""Freshly spawned processes on this machine, which share the work with this one.
 
 `ProcessPoolExecutor` would run the user's script again in every child, which fails without a `__main__`
 guard. It also cannot end a busy child, and its children outlive a killed parent. So here a thread pool
-does the queueing, and each of its threads passes calls to one child through a pipe.
+does the queueing, and each of its threads passes batches to one child through a pipe.
 """
 
 import os
@@ -11,69 +11,106 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
+from rigorcis.runtime.remote import Batch
 
 _CHILD = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    "import gc; gc.set_threshold(100_000); from rigorcis.runtime.remote import serve; serve()"
+    "import gc; gc.set_threshold(100_000, 50, 100); from rigorcis.runtime.remote import serve; serve()"
 )
 
 
-class LocalPool(Executor):
-    def __init__(self, size: int) -> None:
-        self._threads = ThreadPoolExecutor(size, initializer=_block_interrupts)
-        self._children: dict[int, subprocess.Popen[bytes]] = {}
+class _Child:
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _CHILD, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        self._digest: str | None = None
+        """Names the shared data that it has."""
+
+    def ask(self, batch: Batch, payload: bytes) -> tuple[BaseException | None, list[Any]]:
+        requests, replies = self.process.stdin, self.process.stdout
+        assert requests is not None
+        assert replies is not None
+        pickle.dump((pickle.dumps(batch), None if batch.digest == self._digest else payload), requests)
+        requests.flush()
+        error, answers = pickle.load(replies)
+        self._digest = batch.digest if error is None else None
+        return error, answers
+
+
+class LocalPool:
+    def __init__(self, children: int) -> None:
+        self._size = children
+        self._threads = ThreadPoolExecutor(children, initializer=_block_interrupts)
+        self._children: dict[int, _Child] = {}
         self._lock = threading.Lock()
         self._closed = False
 
-    def submit(
-        self, fn: Callable[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
-    ) -> Future[Answer]:
-        return self._threads.submit(self._call, pickle.dumps((fn, args, kwargs)))
+    @property
+    def process_ids(self) -> list[int]:
+        with self._lock:
+            return [child.process.pid for child in self._children.values()]
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+    def close(self) -> None:
         """End every child now, busy or not."""
         with self._lock:
             self._closed = True
         for child in self._children.values():
-            child.kill()
+            child.process.kill()
         self._threads.shutdown(cancel_futures=True)
         for child in self._children.values():
-            with suppress(OSError), child:  # Leaving closes the pipes and reaps the child.
+            with suppress(OSError), child.process:  # Leaving closes the pipes and reaps the child.
                 pass
 
-    def _call(self, request: bytes) -> Any:
+    def warm(self, batch: Batch, payload: bytes) -> None:
+        """Give the batch to each child, and do not wait. What fails here will fail again in `run`."""
+        for _ in range(self._size):
+            self._threads.submit(self._call, batch, payload)
+
+    def run(
+        self, batches: Sequence[Batch], payload: bytes, here: Callable[[Batch], list[Any]]
+    ) -> Iterator[tuple[int, list[Any]]]:
+        """Each batch's number and answers. A batch that no child has begun is taken back, for `here`."""
+        futures = [self._threads.submit(self._call, batch, payload) for batch in batches]
+        away = {}
         try:
-            child = self._own_child()
-            assert child.stdin is not None
-            assert child.stdout is not None
-            pickle.dump(request, child.stdin)
-            child.stdin.flush()
-            error, answer = pickle.load(child.stdout)
+            for number, future in enumerate(futures):
+                if future.cancel():
+                    yield number, here(batches[number])
+                else:
+                    away[future] = number
+                yield from [(away.pop(done), done.result()) for done in list(away) if done.done()]
+            while away:  # The timeout lets Ctrl-C through on Windows.
+                for done in wait(away, timeout=1, return_when=FIRST_COMPLETED).done:
+                    yield away.pop(done), done.result()
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def _call(self, batch: Batch, payload: bytes) -> list[Any]:
+        try:
+            error, answers = self._own_child().ask(batch, payload)
         except (OSError, EOFError, pickle.UnpicklingError) as failure:
             raise BrokenExecutor("a worker process ended, or could not start") from failure
         if error is not None:
             raise error
-        return answer
+        return answers
 
-    def _own_child(self) -> "subprocess.Popen[bytes]":
+    def _own_child(self) -> _Child:
         thread = threading.get_ident()
         with self._lock:
             if self._closed:
                 raise BrokenExecutor("the pool is closed")
             if thread not in self._children:
-                self._children[thread] = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _CHILD, *map(str, sys.path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-                )
+                self._children[thread] = _Child()
             return self._children[thread]
 
 

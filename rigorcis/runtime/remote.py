@@ -1,5 +1,6 @@
 """What runs inside a worker, whether that is a child process, a Dask worker or a thread."""
 
+import hashlib
 import os
 import pickle
 import sys
@@ -47,8 +48,20 @@ class Batch:
     identity: str
     """The code that the worker must have."""
 
+    def answers(self, shared: Any) -> list[Any]:
+        return [self.function(shared, item) for item in self.items]
 
-def run_batch(batch: Batch, payload: bytes | None, attempt: str) -> list[Any] | None:
+
+def pack(
+    function: Callable[[Any, Any], Any], shared: object, parts: Sequence[Sequence[Any]]
+) -> tuple[bytes, list[Batch]]:
+    """The pickled shared data, and a batch for each part of the items."""
+    payload = pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
+    digest = hashlib.sha256(payload).hexdigest()
+    return payload, [Batch(function, items, digest, identity()) for items in parts]
+
+
+def run_batch(batch: Batch, payload: bytes | None, attempt: str = "") -> list[Any] | None:
     """The batch's answers, or None if this worker has yet to be sent the pickled shared data.
 
     `attempt` is unique, so an executor that remembers results cannot repeat an earlier None.
@@ -60,27 +73,25 @@ def run_batch(batch: Batch, payload: bytes | None, attempt: str) -> list[Any] | 
                 return None
             _shared.clear()
             _shared[batch.digest] = pickle.loads(payload)
-        shared = _shared[batch.digest]
-        return [batch.function(shared, item) for item in batch.items]
+        return batch.answers(_shared[batch.digest])
 
 
 def serve() -> None:
-    """Answer pickled calls from standard input on standard output, for as long as the parent lives."""
+    """Answer pickled batches from standard input on standard output, for as long as the parent lives."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not corrupt a reply.
     thread = ThreadPoolExecutor(1)
     try:
         while True:
             # This thread only reads, so it sees the pipe close at once, even if the parent was killed.
-            thread.submit(_answer, pickle.load(sys.stdin.buffer), replies)
+            thread.submit(_answer, *pickle.load(sys.stdin.buffer), replies)
     finally:
         os._exit(0)
 
 
-def _answer(request: bytes, replies: BinaryIO) -> None:
+def _answer(batch: bytes, payload: bytes | None, replies: BinaryIO) -> None:
     try:
-        function, args, kwargs = pickle.loads(request)
-        reply = pickle.dumps((None, function(*args, **kwargs)))
+        reply = pickle.dumps((None, run_batch(pickle.loads(batch), payload)))
     except (InputError, MemoryError) as error:
         reply = pickle.dumps((error, None))
     except BaseException:

@@ -4,13 +4,33 @@ Nothing here needs to be sound: whatever comes of it goes to the certifier again
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rigorcis.certificate import Boxes, InnerClaim, InputBox, InputHull, InputSet, OuterClaim
+from rigorcis.certificate import Boxes, Certificate, InnerClaim, InputBox, InputHull, InputSet, OuterClaim
+
+if TYPE_CHECKING:
+    from rigorcis.certifier import Outcome
+
+
+def weaken(certificate: Certificate, outcome: "Outcome") -> Certificate | None:
+    """The same inner set, with weaker claims where they are in doubt. None if there are none to weaken."""
+    inner, outer = certificate.inner, certificate.outer
+    assert inner is not None
+    if outcome.unknown_boxes:
+        inner = shrink_inputs(inner, outcome.unknown_boxes) or inner
+    if outer is not None and outcome.unknown_doomed:
+        outer = spare(outer, outcome.unknown_doomed)
+    elif outer is not None and not outcome.unknown_boxes:
+        warnings.warn(f"the outer claim is left out: {outcome.reason}", RuntimeWarning, stacklevel=2)
+        outer = None
+    unchanged = inner is certificate.inner and outer is certificate.outer
+    return None if unchanged else replace(certificate, inner=inner, outer=outer)
 
 
 def shrink_inputs(inner: InnerClaim, rows: Sequence[int]) -> InnerClaim | None:

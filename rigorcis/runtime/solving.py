@@ -5,8 +5,9 @@ import time
 import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from rigorcis.certifier import Outcome
+from rigorcis.errors import InputError
 from rigorcis.model import Problem
 from rigorcis.runtime import checking, retreat
 from rigorcis.runtime.display import Display
@@ -14,13 +15,16 @@ from rigorcis.runtime.supervisor import Assistant, Limits, Output, Supervisor
 from rigorcis.runtime.workers import Workers
 from rigorcis.solver.run import Monitor, Settings, Solution
 
+if TYPE_CHECKING:
+    from rigorcis.certifier import Outcome
+
 _RETREATS = 12
 
 
 @dataclass(frozen=True)
 class Solved:
     solution: Solution
-    outcome: Outcome | None
+    outcome: "Outcome | None"
     """The certifier's word on exactly this solution, or None if it was not checked."""
     solve_seconds: float
     check_seconds: float
@@ -28,14 +32,20 @@ class Solved:
     """The file that holds it."""
 
 
-class Interrupted(KeyboardInterrupt):
+class Unfinished(BaseException):
+    """A run that has a result, but did not end as it should."""
+
+    solved: Solved
+    result: object = None
+    """The same, as the public API gives it."""
+
+
+class Interrupted(Unfinished, KeyboardInterrupt):
     """A signal ended the run. Its best result has been saved, if the run has an output."""
 
-    def __init__(self, solved: Solved) -> None:
-        super().__init__()
-        self.solved = solved
-        self.result: object = None
-        """The same, as the public API gives it."""
+
+class Unsaved(Unfinished, InputError):
+    """The run is complete, but its output could not be written."""
 
 
 def solve(
@@ -87,27 +97,35 @@ class _Run:
         self._outcome: Outcome | None = None
 
     def complete(self) -> Solved:
-        interrupted = False
         try:
             self._search()
             if self._check:
                 if self._supervisor.long:  # The check will be long too.
-                    self._output.save(self._best().certificate)
+                    self._output.save_for_now(self._best().certificate)
                 self._certify()
-            self._output.save(self._best().certificate)
+            self._save()
         except KeyboardInterrupt:
-            interrupted = True
             if self._solution is None and not self._fall_back("signal"):
                 raise
             self._solution = replace(self._best(), stopped="signal")
-            if self._solution.certificate.fraction:  # An empty start is not worth the file's old content.
-                self._output.save(self._solution.certificate)
+            self._output.save_for_now(self._solution.certificate)
+            raise self._with_result(Interrupted()) from None
+        return self._solved()
+
+    def _save(self) -> None:
+        try:
+            self._output.save(self._best().certificate)
+        except InputError as error:
+            raise self._with_result(Unsaved(str(error))) from None
+
+    def _with_result(self, error: Unfinished) -> Unfinished:
+        error.solved = self._solved()
+        return error
+
+    def _solved(self) -> Solved:
         seconds = time.perf_counter() - self._start - self._check_seconds
         saved = self._output.path if self._output.saved is self._best().certificate else None
-        solved = Solved(self._best(), self._outcome, seconds, self._check_seconds, saved)
-        if interrupted:
-            raise Interrupted(solved)
-        return solved
+        return Solved(self._best(), self._outcome, seconds, self._check_seconds, saved)
 
     def _search(self) -> None:
         with self._supervisor.catching_signals():
@@ -151,48 +169,43 @@ class _Run:
 
     def _certify(self) -> None:
         for retreats in range(_RETREATS + 1):
-            checked = checking.check(
-                self._best().certificate, workers=self._workers, progress=self._display.progress
-            )
-            outcome = checked.outcome
-            self._check_seconds += checked.seconds
-            del checked  # It holds the whole document.
+            outcome = self._checked()
             if outcome.verdict == "refuted":
                 raise RuntimeError(f"the certifier refuted the solver's own result: {outcome.reason}")
             if outcome.verdict != "unknown" or retreats == _RETREATS or not self._retreat(outcome):
                 self._outcome = outcome
                 return
 
-    def _retreat(self, outcome: Outcome) -> bool:
+    def _checked(self) -> "Outcome":
+        certificate, start = self._best().certificate, time.perf_counter()
+        try:
+            return checking.check(certificate, workers=self._workers, progress=self._display.progress).outcome
+        finally:
+            self._check_seconds += time.perf_counter() - start
+
+    def _retreat(self, outcome: "Outcome") -> bool:
         """Weaken the result where the certifier could not follow it. False if nothing is left to weaken."""
         solution = self._best()
-        inner, outer = solution.certificate.inner, solution.certificate.outer
-        assert inner is not None
-        if outer is not None and outcome.unknown_doomed:
-            outer = retreat.spare(outer, outcome.unknown_doomed)
-        elif outer is not None and not outcome.unknown_boxes:
-            warnings.warn(f"the outer claim is left out: {outcome.reason}", RuntimeWarning, stacklevel=2)
-            outer = None
-        elif not outcome.unknown_boxes:
-            return False
-        if outcome.unknown_boxes:
-            shrunk = retreat.shrink_inputs(inner, outcome.unknown_boxes)
-            if shrunk is None:
-                settings = replace(
-                    self._settings,
-                    within=retreat.without(inner.boxes, outcome.unknown_boxes),
-                    eps=solution.eps or self._settings.eps,
-                    outer=False,
-                    gap=None,
-                    seed=None,
-                    unlimited=False,
-                )
-                again = _search(self._problem, settings, self._assistant)
-                solution = replace(solution, iterations=solution.iterations + again.iterations)
-                shrunk = again.certificate.inner
-            inner = shrunk
-        self._adopt(replace(solution, certificate=replace(solution.certificate, inner=inner, outer=outer)))
-        return True
+        certificate = solution.certificate
+        if (weaker := retreat.weaken(certificate, outcome)) is not None:
+            self._adopt(replace(solution, certificate=weaker))
+        elif outcome.unknown_boxes:
+            assert certificate.inner is not None
+            settings = replace(
+                self._settings,
+                within=retreat.without(certificate.inner.boxes, outcome.unknown_boxes),
+                eps=solution.eps or self._settings.eps,
+                outer=False,
+                gap=None,
+                seed=None,
+                unlimited=False,
+            )
+            again = _search(self._problem, settings, self._assistant)
+            smaller = replace(certificate, inner=again.certificate.inner)
+            self._adopt(
+                replace(solution, certificate=smaller, iterations=solution.iterations + again.iterations)
+            )
+        return self._solution is not solution
 
     def _adopt(self, solution: Solution) -> None:
         self._solution = replace(solution, certificate=self._output.best(solution.certificate))

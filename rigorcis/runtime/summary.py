@@ -13,15 +13,38 @@ if TYPE_CHECKING:
     from rigorcis.certifier import Counterexample
     from rigorcis.model import Box, Problem
 
+_MOST_DECIMALS = 12
 
-def percent(share: Fraction, *, up: bool = False) -> str:
-    """A share to two decimals. It is rounded down, or up for an upper bound, so it never overstates."""
-    decimals = 2
-    while 0 < share * 100 * 10**decimals < 1 and decimals < 12:  # A small set is not an empty one.
+
+def percent(share: Fraction, *, up: bool = False, decimals: int = 2) -> str:
+    """A share, rounded down, or up for an upper bound, so that it never overstates."""
+    while 0 < share * 100 * 10**decimals < 1 and decimals < _MOST_DECIMALS:  # A small set is not empty.
         decimals += 2
-    scaled = share * 100 * 10**decimals
-    whole, part = divmod(math.ceil(scaled) if up else math.floor(scaled), 10**decimals)
+    whole, part = divmod(int(_rounded(share, decimals, up) * 100 * 10**decimals), 10**decimals)
     return f"{whole}.{part:0{decimals}}%"
+
+
+def _rounded(share: Fraction, decimals: int, up: bool) -> Fraction:
+    unit = Fraction(1, 100 * 10**decimals)
+    return (math.ceil(share / unit) if up else math.floor(share / unit)) * unit
+
+
+class Bracket(NamedTuple):
+    """An inner and an outer volume in percent. The gap is the difference of the two as they are shown."""
+
+    inner: str
+    outer: str
+    gap: str
+
+    @classmethod
+    def of(cls, inner: Fraction, outer: Fraction) -> "Bracket":
+        """With enough decimals for two digits of the gap."""
+        decimals, smallest = 2, min((share for share in (inner, outer - inner) if share > 0), default=1)
+        while smallest * 100 * 10**decimals < 10 and decimals < _MOST_DECIMALS:
+            decimals += 1
+        low, high = _rounded(inner, decimals, False), _rounded(outer, decimals, True)
+        shares = low, high, max(high - low, Fraction(0))
+        return cls(*(percent(share, decimals=decimals) for share in shares))
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

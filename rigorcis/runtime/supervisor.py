@@ -14,7 +14,7 @@ from rigorcis.certificate import Certificate
 from rigorcis.errors import InputError
 from rigorcis.runtime import machine
 from rigorcis.runtime.display import Display
-from rigorcis.runtime.workers import Answer, Item, Shared, Workers
+from rigorcis.runtime.workers import WORTH_STARTING, Answer, Item, Shared, Workers
 from rigorcis.solver.run import Monitor
 
 _LONG_RUN = 2.0
@@ -30,8 +30,6 @@ _MOST_SLOWDOWN = 3
 class Limits:
     seconds: float | None = None
     """For the whole run, its check included."""
-    memory: int | None = None
-    """In bytes. The free memory is a limit in any case."""
     start: float = field(default_factory=time.monotonic)
 
 
@@ -59,6 +57,14 @@ class Output:
         if self.path is not None and certificate is not self.saved:
             certificate.save(self.path)
             self.saved = certificate
+
+    def save_for_now(self, certificate: Certificate) -> None:
+        """Save a result that is not the last word. An empty one is not worth the file's old content."""
+        try:
+            if certificate.fraction:
+                self.save(certificate)
+        except InputError as error:  # The disk may have room again by the end.
+            warnings.warn(f"the result so far was not saved: {error}", RuntimeWarning, stacklevel=2)
 
 
 class Assistant(Monitor):
@@ -147,10 +153,7 @@ class Supervisor(Assistant):
         self._check_of_latest = self._check_of_next
 
     def _room(self) -> float:
-        room = machine.memory_free() - self._reserve
-        if self._limits.memory is None:
-            return room
-        return min(room, self._limits.memory - machine.memory_used())
+        return min(machine.memory_free() - self._reserve, self._workers.memory_left())
 
     def _slowdown(self) -> float:
         """The estimates are of processor time, and on a busy machine the clock runs faster than that."""
@@ -159,17 +162,14 @@ class Supervisor(Assistant):
 
     def _spread(self, serial: float) -> float:
         """Short work stays in this process, and long work is spread with some loss."""
-        spread = _LONG_RUN + serial / (_PARALLEL_EFFICIENCY * self._workers.size)
+        spread = WORTH_STARTING + serial / (_PARALLEL_EFFICIENCY * self._workers.size)
         return min(serial, spread)
 
     def _save_latest(self) -> None:
         if self._output.path is None or self.latest is None or not (self._unsaved and self.long):
             return
         self._unsaved = False
-        try:
-            self._output.save(self._output.best(self.latest()))
-        except InputError as error:  # The disk may have room again by the end.
-            warnings.warn(f"the result so far was not saved: {error}", RuntimeWarning, stacklevel=2)
+        self._output.save_for_now(self._output.best(self.latest()))
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:

@@ -1,75 +1,101 @@
-"""One `map` for every place where work can run: this process, its children, an executor, a cluster."""
+"""One `map` for every place where work can run: this process, its children, an executor, a cluster.
+
+Most runs stay in this process, so whatever serves the other places is imported only when it is needed.
+"""
 
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from rigorcis.errors import InputError
+from rigorcis.errors import InputError, InputWarning
 from rigorcis.runtime import machine
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from rigorcis.runtime.cluster import Cluster
-    from rigorcis.runtime.remote import Batch
+    from rigorcis.runtime.executor import Borrowed
+    from rigorcis.runtime.pool import LocalPool
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_WORTH_STARTING = 2.0
-"""Seconds of serial work that pay for starting processes."""
+WORTH_STARTING = 3.0
+"""Seconds of processor time that pay for starting processes."""
 _WORTH_SENDING = 0.1
-"""Seconds of serial work in one map that pay for a trip to processes that are running."""
-_BATCHES_PER_WORKER = 16
+"""Seconds of processor time in one map that pay for a trip to processes that are running."""
+_BATCHES_PER_WORKER = 32
 _MOST_JOBS = 1024
-_BYTES_PER_PROCESS = 60 << 20
+_BYTES_PER_PROCESS = 80 << 20
 
 
 class Workers:
     """A context manager that leaves no child process behind.
 
-    `jobs` is the number of local processes. By default the work starts here, and moves to all cores once
-    it proves long. With an `executor`, which stays open, `jobs` is the number of its workers to keep busy.
+    `jobs` is the number of local processes, this one included. By default the work starts here, and spreads
+    to all cores once it proves long. With an `executor`, `jobs` is the number of its workers to keep busy.
+    `memory` is the bytes that this process and its children may hold together, if fewer than are free.
     """
 
     def __init__(
-        self, jobs: int | None = None, *, executor: Executor | None = None, scheduler: str | None = None
+        self,
+        jobs: int | None = None,
+        *,
+        executor: "Executor | None" = None,
+        scheduler: str | None = None,
+        memory: int | None = None,
     ) -> None:
         if jobs is not None and not (isinstance(jobs, Integral) and 1 <= jobs <= _MOST_JOBS):
             raise InputError(f"jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}")
-        if scheduler is not None and (jobs is not None or executor is not None):
-            raise InputError("a scheduler brings its own workers: give no jobs or executor with it")
-        if executor is not None and not isinstance(executor, Executor):
-            raise InputError(
-                f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
-                "For a Dask client, pass client.get_executor(), or its address as scheduler"
-            )
-        self._automatic = jobs is None and executor is None and scheduler is None
-        self._executor = executor
-        self._scheduler = scheduler
-        self._cluster: Cluster | None = None
-        self._pool: Executor | None = None
-        self._digest: str | None = None
+        if scheduler is not None and executor is not None:
+            raise InputError("give a scheduler or an executor, not both")
+        if scheduler is not None and jobs is not None:
+            warnings.warn("jobs is ignored: a scheduler brings its own workers", InputWarning, stacklevel=3)
+        self._jobs, self._executor, self._scheduler, self._memory = jobs, executor, scheduler, memory
+        self._remote: Cluster | Borrowed | None = None
+        self._pool: LocalPool | None = None
+        self._footprint = 0
+        """The bytes that each child of the pool had room for when it started."""
         self._serial_seconds = 0.0
-        self.size = int(jobs or getattr(executor, "_max_workers", None) or machine.cores())
+        self.size = int(jobs or machine.cores())
         """How many batches can run at once."""
-        self.memory: int | None = None
-        """The bytes that this process and its children may hold together, if fewer than are free."""
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
             from rigorcis.runtime.cluster import Cluster
 
-            self._cluster = Cluster(self._scheduler)
-            self.size = self._cluster.size
+            self._remote = Cluster(self._scheduler)
+        elif self._executor is not None:
+            from rigorcis.runtime.executor import Borrowed
+
+            self._remote = Borrowed(self._executor, self._jobs)
+        if self._remote is not None:
+            self.size = self._remote.size
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._close_pool()
-        if self._cluster is not None:
-            self._cluster.close()
+        for place in (self._pool, self._remote):
+            if place is not None:
+                place.close()
+        self._pool = self._remote = None
+
+    def memory_left(self) -> float:
+        """The bytes up to the limit, with what the children hold counted."""
+        if self._memory is None:
+            return float("inf")
+        children = self._pool.process_ids if self._pool else []
+        return self._memory - machine.memory_used() - sum(map(machine.memory_used, children))
+
+    def warm(self, function: Callable[[Shared, None], object], shared: Shared, *, footprint: int) -> None:
+        """Ahead of a long `map` with this shared data, set each child going on `function(shared, None)`."""
+        if self._remote is None and (pool := self._children(footprint)):
+            from rigorcis.runtime.remote import pack
+
+            payload, [batch] = pack(function, shared, [[None]])
+            pool.warm(batch, payload)
 
     def map(
         self,
@@ -89,125 +115,76 @@ class Workers:
         """
         answers: dict[int, Answer] = {}
 
-        def record(number: int, answer: Answer) -> None:
-            answers[number] = answer
-            if progress is not None:
-                progress(len(answers), len(items))
+        def record(found: Iterator[tuple[int, Answer]]) -> None:
+            for number, answer in found:
+                answers[number] = answer
+                if progress is not None:
+                    progress(len(answers), len(items))
 
-        if self._automatic and seconds < _WORTH_STARTING:
-            for number, answer in self._while_short(function, shared, items):
-                record(number, answer)
-        if len(items) - len(answers) > 1 and ((size := self._affordable(footprint)) > 1 or self._elsewhere):
-            try:
-                for number, answer in self._spread(function, shared, items, len(answers), size):
-                    record(number, answer)
-            except BrokenExecutor as error:
-                warnings.warn(f"{error}; the work goes on in this process", RuntimeWarning, stacklevel=2)
-                self._close_pool()
-                self._executor, self.size = None, 1
-        for number, item in enumerate(items):
-            if number not in answers:
-                record(number, function(shared, item))
+        if self._remote is None and self._jobs is None and seconds < WORTH_STARTING:
+            record(self._while_short(function, shared, items))
+        if len(items) - len(answers) > 1 and (self._remote or self._children(footprint)):
+            record(self._spread(function, shared, items, len(answers)))
+        record((k, function(shared, item)) for k, item in enumerate(items) if k not in answers)
         return [answers[number] for number in range(len(items))]
 
-    @property
-    def _elsewhere(self) -> bool:
-        return self._executor is not None or self._cluster is not None
+    def _children(self, footprint: int) -> "LocalPool | None":
+        """The pool, with as many children as fit in memory at `footprint` bytes each. None if none does."""
+        if self._pool is not None and footprint > self._footprint:
+            self._pool.close()
+            self._pool = None
+        if self._pool is None and self.size > 1:
+            room = int(min(machine.memory_free(), self.memory_left())) - footprint
+            if (children := min(self.size - 1, room // (_BYTES_PER_PROCESS + footprint))) > 0:
+                from rigorcis.runtime.pool import LocalPool
 
-    def _affordable(self, footprint: int) -> int:
-        """How many workers to use: local ones must fit in memory."""
-        if self._elsewhere or self.size == 1 or (self._pool is not None and not footprint):
-            return self.size
-        room = machine.memory_free()
-        if self.memory is not None:
-            room = min(room, self.memory - machine.memory_used())
-        return max(1, min(self.size, room // (_BYTES_PER_PROCESS + footprint)))
+                self._pool = LocalPool(children)
+                self._footprint = room // children - _BYTES_PER_PROCESS
+        return self._pool
 
     def _while_short(
         self, function: Callable[[Shared, Item], Answer], shared: Shared, items: Sequence[Item]
     ) -> Iterator[tuple[int, Answer]]:
-        """Work here, until the pace so far shows that the rest is worth spreading."""
-        start = time.perf_counter()
+        """Work here, until the pace so far shows that the rest is worth spreading.
+
+        The pace is in processor time: more processes do not help a machine that is merely busy.
+        """
+        start = time.thread_time()
         for done, item in enumerate(items, 1):
             yield done - 1, function(shared, item)
             if done == 1:  # The first item also pays for imports and caches, so it sets no pace.
-                start = time.perf_counter()
+                start = time.thread_time()
                 continue
-            spent = time.perf_counter() - start
+            spent = time.thread_time() - start
             ahead = spent / (done - 1) * (len(items) - done)
-            started = self._pool is not None or self._serial_seconds + ahead > _WORTH_STARTING
+            started = self._pool is not None or self._serial_seconds + ahead > WORTH_STARTING
             if started and ahead > _WORTH_SENDING and spent > _WORTH_SENDING / 10:
                 return
         # Many maps of middling length pay for the processes too.
-        if (spent := time.perf_counter() - start) > _WORTH_SENDING:
+        if (spent := time.thread_time() - start) > _WORTH_SENDING:
             self._serial_seconds += spent
 
     def _spread(
-        self,
-        function: Callable[[Shared, Item], Answer],
-        shared: Shared,
-        items: Sequence[Item],
-        first: int,
-        size: int,
+        self, function: Callable[[Shared, Item], Answer], shared: Shared, items: Sequence[Item], first: int
     ) -> Iterator[tuple[int, Answer]]:
-        import hashlib
-        import pickle
+        """The answers from item `first` on. If a local process or an executor breaks, some are missing."""
+        from concurrent.futures import BrokenExecutor
 
-        from rigorcis.runtime.pool import LocalPool
-        from rigorcis.runtime.remote import Batch, identity
+        from rigorcis.runtime.remote import pack
 
-        payload = pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
-        digest = hashlib.sha256(payload).hexdigest()
-        step = max(1, (len(items) - first) // (size * _BATCHES_PER_WORKER))
+        step = max(1, (len(items) - first) // (self.size * _BATCHES_PER_WORKER))
         starts = range(first, len(items), step)
-        batches = [Batch(function, items[start : start + step], digest, identity()) for start in starts]
-        if self._cluster is not None:
-            finished = self._cluster.run(batches, payload)
+        payload, batches = pack(function, shared, [items[start : start + step] for start in starts])
+        finished: Iterator[tuple[int, list[Any]]]
+        if self._remote is not None:
+            finished = self._remote.run(batches, payload)
         else:
-            if self._executor is None and self._pool is None:
-                self._pool, self.size, self._digest = LocalPool(size), size, None
-            finished = self._feed(self._executor or self._pool, batches, payload, size)
-        for number, answers in finished:
-            yield from enumerate(answers, starts[number])
-
-    def _feed(
-        self, executor: Executor | None, batches: Sequence["Batch"], payload: bytes, size: int
-    ) -> Iterator[tuple[int, list[Any]]]:
-        """Keep one batch per worker under way, and give each batch's number and answers as they arrive.
-
-        An executor cannot address a worker. So new shared data goes with the first batch of each, and
-        again only when a worker answers that it has none.
-        """
-        from uuid import uuid4
-
-        from rigorcis.runtime.remote import run_batch
-
-        assert executor is not None
-        running: dict[Future[list[Any] | None], int] = {}
-
-        def submit(number: int, data: bytes | None) -> None:
-            running[executor.submit(run_batch, batches[number], data, uuid4().hex)] = number
-
-        known, self._digest = self._digest == batches[0].digest, batches[0].digest
-        waiting = iter(range(size, len(batches)))
+            assert self._pool is not None
+            finished = self._pool.run(batches, payload, lambda batch: batch.answers(shared))
         try:
-            for number in range(min(size, len(batches))):
-                submit(number, None if known else payload)
-            while running:
-                # The timeout lets Ctrl-C through on Windows.
-                for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                    number, answers = running.pop(future), future.result()
-                    if answers is None:
-                        submit(number, payload)
-                        continue
-                    if (following := next(waiting, None)) is not None:
-                        submit(following, None)
-                    yield number, answers
-        finally:
-            for future in running:
-                future.cancel()
-
-    def _close_pool(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
-            self._pool = None
+            for number, answers in finished:
+                yield from enumerate(answers, starts[number])
+        except BrokenExecutor as error:
+            warnings.warn(f"{error}; the work goes on in this process", RuntimeWarning, stacklevel=2)
+            self.__exit__()
+            self.size = 1
