@@ -54,8 +54,9 @@ def _certificate_facts(subject: Subject, problem: Problem | Path | None, jobs: i
         raise InputError(f"{printable(os.fspath(file))} changed while it was being checked. Try again.")
     certificate, outcome = checked.certificate, checked.outcome
     scene = Scene.of_certificate(certificate, outcome)
-    nothing_is_safe = certificate.outer is not None and not len(certificate.outer.boxes)
-    headline = findings.headline(outcome, scene.fraction or Fraction(0), nothing_is_safe=nothing_is_safe)
+    headline = findings.headline(
+        outcome, scene.fraction or Fraction(0), nothing_is_safe=scene.nothing_is_safe
+    )
 
     name = _name(file, "certificate.json")
     same = ["--problem", _name(problem, "problem.toml")] if problem is not None else []
@@ -73,7 +74,7 @@ def _certificate_facts(subject: Subject, problem: Problem | Path | None, jobs: i
         files=files,
         commands=[
             ("Compare the file's digest with the one above.", shlex.join(["sha256sum", name])),
-            ("Check it.", shlex.join(["rigorcis", "check", name, *same])),
+            (f"Check it. {_expect(outcome.status)}", shlex.join(["rigorcis", "check", name, *same])),
             _stand_alone(name, "Or"),
         ],
     )
@@ -89,10 +90,14 @@ def _audit_facts(audit: Audit, problem: Problem | Path | None) -> Facts:
     if passed:
         files.append(("certificate SHA-256", _digest(passed)))
         words += ["-o", "audited.json"]
+    commands = [(f"{saved}Run the audit. {_expect(audit.status)}", shlex.join(words))]
+    commands += [_stand_alone("audited.json", "Then")] if passed else []
     volumes = _volumes(scene, audit.boxes, None)
     if audit.repair and audit.repair.certificate:
         files.append(("repair SHA-256", _digest(audit.repair.certificate)))
         volumes = [*volumes[:1], ("repaired set", percent(audit.repair.fraction)), *volumes[1:]]
+        purpose = "The repaired set is a certificate of its own. With its file as repaired.json, check it."
+        commands.append((purpose, "sha256sum repaired.json\nrigorcis check repaired.json"))
     return Facts(
         kind="Audit",
         scene=scene,
@@ -102,11 +107,12 @@ def _audit_facts(audit: Audit, problem: Problem | Path | None) -> Facts:
         findings=audit.rows(),
         volumes=volumes,
         files=files,
-        commands=[
-            (f"{saved}Run the audit.", shlex.join(words)),
-            *([_stand_alone("audited.json", "Then")] if passed else []),
-        ],
+        commands=commands,
     )
+
+
+def _expect(status: int) -> str:
+    return f"The exit status should be {status}."
 
 
 def _stand_alone(name: str, link: str) -> tuple[str, str]:

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import rigorcis
-from rigorcis.certificate import Boxes, Certificate, InnerClaim, PolytopeClaim
+from rigorcis.certificate import Boxes, Case, Certificate, InnerClaim, OuterClaim, PolytopeClaim
 from rigorcis.cli import execute
 from rigorcis.evidence.pictures import png, style
-from tests.evidence.claims import DOUBLING, HALVES, among, claim, doubling, hull
+from tests.evidence.claims import DOUBLING, HALVES, among, box, claim, doubling, hull
 
 PLANE = '[states]\nx = [-2, 2]\ny = [-2, 2]\n[dynamics]\nx = "x"\ny = "y"\n'
 SPACE = PLANE.replace("[dynamics]", 'z = [0, 3]\n[dynamics]\nz = "z"')
@@ -54,6 +54,31 @@ def test_one_state_shows_each_part_where_it_is():
     assert {x: top(ax, x) for x in expected} == expected
     [start] = [patch for patch in ax.patches if patch.get_label() == "start set: safe"]
     assert tuple(start.get_path().get_extents().intervalx) == (-0.5, 0.25)
+
+
+def test_a_doomed_start_set_is_in_the_title_and_its_state_in_a_slice():
+    start = "[region]\nexclude = [{ z = [2.9, 4] }]\nstart = [{ x = [0, 1], y = [0, 1], z = [2.95, 3] }]"
+    figure = rigorcis.plot(claim(SPACE + start, STEPS[:1]))
+    assert figure.get_suptitle().endswith("start set doomed")
+    [[[x, y]]] = [mark for ax in figure.axes for mark in marks(ax, "a doomed start state")]
+    assert 0 <= x <= 1
+    assert 0 <= y <= 1
+
+
+def test_nothing_is_undecided_where_nothing_is_safe():
+    every = Boxes.of([box((-4, 4))], 1)
+    escapes = ((Case(box((-1, 1)), ()),),)
+    outer = OuterClaim(every.take([]), every, np.ones(1, int), escapes, np.zeros(1, int))
+    shown = words(rigorcis.plot(claim(DOUBLING.replace("2*x", "9"), [], outer=outer)))
+    assert "no state can be kept" in shown
+    assert "undecided" not in shown
+
+
+def test_equal_ranges_get_equal_scales():
+    figure = rigorcis.plot(claim(PLANE, []))
+    figure.draw_without_rendering()
+    width, height = np.ptp(figure.axes[0].transData.transform([(0, 0), (1, 1)]), axis=0)
+    assert width == pytest.approx(height)
 
 
 def test_the_region_shows_includes_constraints_and_where_they_are_undefined():
@@ -168,6 +193,12 @@ def test_inputs_show_their_gaps_and_extremes():
         assert image[len(image) // 4].mask.all()
 
 
+def test_a_single_input_shows_and_listed_values_are_the_ticks():
+    [ax] = rigorcis.plot(doubling(DOUBLING.replace("[-1, 1]", "{ values = [-1, 0.3, 1] }")), inputs=True).axes
+    assert [top(ax, -0.5, u) for u in (0.99, 0.95, -1)] == ["certified inputs", None, None]
+    assert ax.get_yticks().tolist() == [-1, 0.3, 1]
+
+
 def test_it_draws_on_the_callers_axes_and_no_others():
     figure = Figure()
     left, right = figure.subfigures(1, 1).subplots(1, 2)
@@ -214,6 +245,13 @@ def test_names_are_never_markup():
     figure = rigorcis.plot(certificate)
     assert figure.get_suptitle().startswith(r"$\broken{ 100% <b> $\x1b[31m")
     assert pixels(figure).size  # Math text would fail to parse here.
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_letter_that_the_font_lacks_is_spelt_out():
+    figure = rigorcis.plot(claim('[states]\n"θ温" = [0, 1]\n[dynamics]\n"θ温" = "0"', []))
+    assert figure.axes[0].get_xlabel() == r"θ\u6e29"
+    assert pixels(figure).size
 
 
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")])

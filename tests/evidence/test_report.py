@@ -125,6 +125,7 @@ def test_the_start_set_sets_the_status_and_the_look(reported, start, status, wor
     got, page = reported(doubling(f"{DOUBLING}[region]\nstart = [{{ x = [{start}] }}]"))
     assert got == status
     assert f"start set {words}" in page.sections["verdict"]
+    assert f"exit status should be {status}" in page.sections["repeat"]
     assert ("section", {"id": "verdict", "class": tone}) in page.tags
 
 
@@ -204,5 +205,8 @@ def test_an_audit_of_a_polytope_and_a_repair(tmp_path):
     assert "∃ u ∈ U, ∀ w ∈ W" in page.sections["claim"]
     assert "repaired set" in page.sections["volumes"]
     assert b"repaired and certified" in page.images()[0]
+    audit.repair.certificate.save("repaired.json")
+    assert execute(shlex.split(page.commands()[-1])[1:]) == 0
+    assert hashlib.sha256((tmp_path / "repaired.json").read_bytes()).hexdigest() in page.sections["identity"]
     with pytest.raises(rigorcis.InputError, match="another problem"):
         rigorcis.report(audit, "r.html", problem=problem.with_constraints("x <= 3"))

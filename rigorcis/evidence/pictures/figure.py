@@ -1,6 +1,7 @@
 """Panels put together, with titles and a legend, and the figure as a file."""
 
 import io
+import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from rigorcis.auditor.claimed import ClaimedBoxes
 from rigorcis.certificate import Certificate, InnerClaim
@@ -51,12 +53,16 @@ def png(certificate: Certificate, outcome: Outcome | None) -> bytes:
 def states_figure(scene: Scene, shown: tuple[int, ...], fixed: Mapping[int, Fraction]) -> Figure:
     """The sets over one or two states. If that leaves a state free, there are three slices along it."""
     views = slices(scene, shown, fixed, several=True)
-    width, height = (_NARROW, 5.4) if len(views) == 1 else (_WIDE, 4.4)
+    sides = [hi - lo for lo, hi in (views[0].window[axis] for axis in shown)]
+    # Two states with ranges of one length probably share a unit, and then a circle should look round.
+    square = len(views) == 1 and len(sides) == 2 and sides[0] == sides[1]
+    width, height = (_NARROW, 7.0 if square else 5.4) if len(views) == 1 else (_WIDE, 4.4)
     figure = Picture((width, height if len(shown) == 2 else 2.5), layout="constrained")
     legend: Legend = {}
     for ax, view in zip(figure.subplots(1, len(views), squeeze=False, sharey=True)[0], views, strict=True):
         _states_panel(ax, scene, view, legend)
         ax.set_title(_place(scene, view), fontsize="medium", **style.PLAIN)
+        ax.set_box_aspect(1 if square else None)
         ax.label_outer()
     return _finished(figure, scene, legend)
 
@@ -132,8 +138,9 @@ def _equals(value: Fraction) -> str:
 
 
 def _entries(legend: Legend) -> dict[str, Any]:
-    """The topmost layer comes first."""
-    return {"handles": list(legend.values())[::-1], "labels": list(legend)[::-1], "fontsize": "small"}
+    """Areas, the topmost first, and then lines and marks."""
+    labels = sorted(legend, key=lambda label: isinstance(legend[label], Patch))[::-1]
+    return {"handles": [legend[label] for label in labels], "labels": labels, "fontsize": "small"}
 
 
 def _finish_panel(ax: Axes, scene: Scene, view: View, legend: Legend) -> None:
@@ -147,10 +154,15 @@ def _finished(figure: Figure, scene: Scene, legend: Legend) -> Figure:
     wide = figure.get_figwidth() == _WIDE
     for ax in figure.axes if wide else ():
         ax.locator_params("x", nbins=4)  # Three panels abreast have room for few labels.
+    inches = sum(0.45 + 0.06 * len(label) for label in legend)
+    rows = max(math.ceil(inches / figure.get_figwidth()), 1)
     figure.legend(
         **_entries(legend),
         loc="outside lower center",
-        ncols=6 if wide else 4,
+        ncols=max(math.ceil(len(legend) / rows), 1),
+        columnspacing=1.2,
+        handlelength=1.8,
+        handletextpad=0.5,
         frameon=False,
         handleheight=1.3,
     )

@@ -14,6 +14,10 @@ from rigorcis.evidence.pictures.style import Legend
 from rigorcis.evidence.pictures.view import View, clamped, drawable
 
 _PIXELS = 600
+_THINNEST = 1 / 80
+"""The least height of a range of inputs, as a share of its panel, so that a single value shows."""
+_TICKS = 9
+"""Up to so many listed values are the ticks of their axis."""
 
 
 class InputRanges:
@@ -28,6 +32,8 @@ class InputRanges:
         border = (hi - lo or abs(lo) + 1) / 20
         self._window = lo - border, hi + border
         ends = (end for parts in claim.input_sets for part in parts for end in part.bounds[column])
+        values = self._variable.values
+        self._ticks = [float(value) for value in values] if values and len(values) <= _TICKS else None
         self._ranges = clamped(ends, self._window).reshape(-1, 2)
         # A box without inputs has the choice -1, which picks this last, empty entry.
         self._counts = np.array([*map(len, claim.input_sets), 0])
@@ -47,8 +53,11 @@ class InputRanges:
         ax.set_ylabel(self._name, **style.PLAIN)
         rectangles, ranges = self._cuts(view)
         look = style.SAFE if self._scene.proved else style.CLAIMED
-        pairs = np.stack([rectangles[:, 0], ranges], axis=1)
+        missing = np.maximum(_THINNEST * np.ptp(ax.get_ylim()) - np.diff(ranges), 0)
+        pairs = np.stack([rectangles[:, 0], ranges + missing * [-0.5, 0.5]], axis=1)
         style.fill_rectangles(ax, pairs, look, f"{self._kind} inputs", legend)
+        if self._ticks:
+            ax.set_yticks(self._ticks)
         if self._variable.values is None:
             for end in self._variable.outer:
                 legend["input limits"] = ax.axhline(float(end), color="black", linewidth=0.8, linestyle=":")
@@ -77,4 +86,5 @@ class InputRanges:
             style.fill(ax, border, style.Style("none", "black"), "edge of the set", {})
             label_axes(ax, self._scene.problem, view)
             ax.set_title(f"{word} {self._kind} {self._name}", fontsize="medium", **style.PLAIN)
-        high.figure.colorbar(drawn, ax=[low, high], pad=0.02).set_label(self._name, **style.PLAIN)
+        scale_bar = high.figure.colorbar(drawn, ax=[low, high], pad=0.02, ticks=self._ticks)
+        scale_bar.set_label(self._name, **style.PLAIN)

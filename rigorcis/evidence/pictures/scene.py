@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from rigorcis.auditor import Audit
 from rigorcis.auditor.claimed import ClaimedBoxes, ClaimedPolytope
-from rigorcis.certificate import Boxes, Certificate, InnerClaim, PolytopeClaim
+from rigorcis.certificate import Boxes, Certificate, InnerClaim, PolytopeClaim, Vector
 from rigorcis.certifier import Counterexample, Outcome
 from rigorcis.model import Problem
 from rigorcis.runtime.summary import percent
@@ -27,12 +27,16 @@ class Scene:
     """A certified part of a claim that did not pass."""
     counterexample: Counterexample | None = None
     start: str | None = None
+    start_state: Vector | None = None
+    """A state of the start set that is provably not safe."""
+    nothing_is_safe: bool = False
+    """Whether that was proved."""
 
     @classmethod
     def of_certificate(cls, certificate: Certificate, outcome: Outcome | None) -> "Scene":
         """`outcome` is what the certifier said of this very certificate, if it was asked."""
-        claim = _claim(certificate)
-        doomed = certificate.outer.doomed if certificate.outer else None
+        claim, outer = _claim(certificate), certificate.outer
+        doomed = outer.doomed if outer else None
         if outcome is None:
             return cls(certificate.problem, claim, "unchecked", doomed=doomed)
         passed = outcome.verdict == "certified"
@@ -46,6 +50,8 @@ class Scene:
             unproved=_rows(claim, outcome.unknown_boxes),
             counterexample=outcome.counterexample,
             start=outcome.start,
+            start_state=outcome.start_state,
+            nothing_is_safe=outcome.verdict == "empty" and outer is not None and not len(outer.boxes),
         )
 
     @classmethod
@@ -61,6 +67,7 @@ class Scene:
             repair=_claim(repaired) if repaired else None,
             counterexample=audit.finding.counterexample if audit.finding else None,
             start=audit.start,
+            start_state=audit.outcome.start_state if audit.outcome else None,
         )
 
     @property
@@ -69,9 +76,17 @@ class Scene:
         return self.verdict in ("certified", "empty")
 
     @property
+    def notable_state(self) -> Vector | None:
+        """The state that a slice should pass through."""
+        return self.counterexample.state if self.counterexample else self.start_state
+
+    @property
     def headline(self) -> str:
         if self.verdict == "certified" and self.fraction is not None:
-            return f"Certified invariant: {percent(self.fraction)} of the bounding box"
+            warning = "" if self.start in (None, "safe") else f"; start set {self.start}"
+            return f"Certified invariant: {percent(self.fraction)} of the bounding box{warning}"
+        if self.nothing_is_safe:
+            return "Empty: no state can be kept in the region"
         return {
             "empty": "Empty: no state is shown to be safe",
             "refuted": "Refuted: the claim is false",

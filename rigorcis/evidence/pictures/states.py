@@ -33,7 +33,8 @@ def draw_states(ax: Axes, scene: Scene, view: View, legend: Legend) -> None:
     label_axes(ax, scene.problem, view)
     rest = "undecided" if scene.proved else "no claim"
     within = replace(view, window=tuple(state.outer for state in scene.problem.states))
-    style.fill(ax, outline(within.limits()[None]), style.UNDECIDED, rest, legend)
+    if not scene.nothing_is_safe:
+        style.fill(ax, outline(within.limits()[None]), style.UNDECIDED, rest, legend)
     if scene.doomed:
         label = "doomed" if scene.proved else "claimed doomed"
         style.fill(ax, outline(within.rectangles(scene.doomed)), style.DOOMED, label, legend)
@@ -124,6 +125,9 @@ def _draw_start(ax: Axes, scene: Scene, view: View, legend: Legend) -> None:
         )
         ax.add_artist(border).set_label(label)
         legend[label] = Line2D([], [], color="black", linewidth=1.6, linestyle="--")
+    if scene.start_state and view.holds(scene.start_state):
+        look = {"marker": "D", "markersize": 7, "color": "black", "markeredgecolor": "white"}
+        _mark(ax, view.position(scene.start_state), "a doomed start state", legend, **look)
 
 
 def _draw_counterexample(ax: Axes, found: Counterexample, view: View, legend: Legend) -> None:

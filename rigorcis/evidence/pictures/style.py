@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
@@ -33,12 +34,17 @@ UNDECIDED = Style("#fff8d6", "#b8ad7a", width=0.6)
 DOOMED = Style("#f4bd8c", "#b5651d", "///", 0.5)
 OUTSIDE = Style("#454545", "#7a7a7a", "xxx", 0)
 START = Style("none", "black")
-FAILING = Style("#d4506c", "#7d0c2a", "\\" * 5)
+FAILING = Style("#f0788f", "#7d0c2a", "\\" * 4)
 UNPROVED = Style("#ffffff", "#6b3fa0", ".....")
 
 
 def caption(text: str, longest: int = 90) -> str:
-    shown = printable(text[: longest + 1])
+    """A user's text, cut short. A character that no font in use has is spelt out, not left as a blank."""
+    fonts = [get_font(findfont(FontProperties(family=[name]))) for name in FontProperties().get_family()]
+    shown = "".join(
+        letter if any(font.get_char_index(ord(letter)) for font in fonts) else ascii(letter)[1:-1]
+        for letter in printable(text[: longest + 1])
+    )
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 

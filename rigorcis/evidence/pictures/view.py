@@ -144,8 +144,8 @@ def _extent_and_point(scene: Scene, view: View, free: Sequence[int]) -> tuple[Bo
         corners = [state for state, _ in scene.claim.vertices if all(map(_within, state, view.window))]
         extent = tuple((min(axis), max(axis)) for axis in zip(*corners, strict=True)) or extent
     point = tuple(_round_value(side, Fraction(1, 2)) for side in extent)
-    if scene.counterexample:
-        return extent, scene.counterexample.state
+    if scene.notable_state:
+        return extent, scene.notable_state
     through = View(view.shown, {**view.fixed, **{axis: point[axis] for axis in free}}, view.window)
     if solid and not len(through.rows(solid)):
         largest = solid[int(np.ptp(solid.indices, axis=2).prod(axis=1, dtype=float).argmax())]

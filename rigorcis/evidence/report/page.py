@@ -46,7 +46,6 @@ def page(facts: Facts) -> str:
         certifier_lines=f"{sum(file.read_bytes().count(10) for file in sources):,}",
         identity=_table([*facts.files, ("certifier SHA-256", certifier.source_digest()), *_versions()]),
         commands=_items(f"{_text(purpose)}<pre>{_lines(lines)}</pre>" for purpose, lines in facts.commands),
-        status=facts.status,
     )
 
 

@@ -18,7 +18,9 @@ def _typeset(text: str) -> str:
 
 
 def _formula(*lines: str) -> str:
-    return f'<p class="formula">{"<br>".join(lines)}</p>'
+    """On a narrow screen a line breaks at its wide spaces first."""
+    whole = (re.sub(r"&e[mn]sp;", r"\g<0></span><span>", f"<span>{line}</span>") for line in lines)
+    return f'<p class="formula">{"<br>".join(whole)}</p>'
 
 
 def _margin(scene: Scene) -> Fraction:
