@@ -19,6 +19,7 @@ from rigorcis.model import Box, Problem
 from rigorcis.polytope import Polytope
 from rigorcis.polytope.walls import Image
 from rigorcis.solver.paper import algorithms
+from rigorcis.solver.paper.meter import Meter
 from rigorcis.solver.paper.modes import Dynamics
 from rigorcis.solver.paper.paving import Paving
 from rigorcis.solver.paper.region import pave_region, paving_for, precision_on
@@ -112,8 +113,9 @@ def pre_set(
     dynamics = Dynamics.of(problem, Form(inclusion, decomposition), _margin(margin))
     boxes = None if within is None else [_box(problem, box) for box in within]
     paving = paving_for(problem, _widths(problem, eps), boxes or ())
-    search = Search(dynamics, paving, Monitor())
-    lists = algorithms.pre_set(pave_region(problem, paving, [paving.root], boxes, search.monitor), search)
+    meter = Meter(Monitor())
+    search = Search(dynamics, paving, meter)
+    lists = algorithms.pre_set(pave_region(problem, paving, [paving.root], boxes, meter), search)
     inside, outside, undecided = (tuple(paving.units.exact(cell.box) for cell in cells) for cells in lists)
     inputs = tuple(_union(dynamics, search.images(cell), paving) for cell in lists.inside)
     return PreSet(inside, outside, undecided, inputs, search.iterations)
@@ -126,9 +128,8 @@ def precision(
     dynamics = Dynamics.of(problem, Form(inclusion, decomposition), Fraction(0))
     widths = _widths(problem, eps)
     paving = paving_for(problem, widths, ())
-    return precision_on(
-        dynamics, paving, pave_region(problem, paving, [paving.root], None, Monitor()), widths
-    )
+    cells = pave_region(problem, paving, [paving.root], None, Meter(Monitor()))
+    return precision_on(dynamics, paving, cells, widths)
 
 
 def _union(dynamics: Dynamics, images: Sequence[Sequence[Image]], paving: Paving) -> tuple[Polytope, ...]:

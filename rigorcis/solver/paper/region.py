@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from rigorcis.enclosure import Precision, precision
 from rigorcis.model import Box, Problem
 from rigorcis.polytope.integers import Vector
+from rigorcis.solver.paper.meter import Meter
 from rigorcis.solver.paper.modes import Dynamics
 from rigorcis.solver.paper.paving import Cell, Paving
-from rigorcis.solver.paper.search import poll
-from rigorcis.solver.run import Monitor
+
+# The work of putting a cell to the constraints.
+_CONSTRAINING = 8
 
 
 def paving_for(problem: Problem, eps: Vector, boxes: Sequence[Box]) -> Paving:
@@ -19,7 +21,7 @@ def paving_for(problem: Problem, eps: Vector, boxes: Sequence[Box]) -> Paving:
 
 
 def pave_region(
-    problem: Problem, paving: Paving, cells: list[Cell], within: Sequence[Box] | None, monitor: Monitor
+    problem: Problem, paving: Paving, cells: list[Cell], within: Sequence[Box] | None, meter: Meter
 ) -> list[Cell]:
     """Keep the parts of the cells that lie in Ω, and `within` if given. Only constraints cost any of Ω."""
     region = problem.region
@@ -33,7 +35,7 @@ def pave_region(
         return cells
     kept, stack = [], cells[::-1]
     while stack:
-        poll(monitor)
+        meter.spend(_CONSTRAINING)
         cell = stack.pop()
         box = paving.units.exact(cell.box)
         if region.provably_inside(box):

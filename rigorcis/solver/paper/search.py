@@ -6,29 +6,25 @@ and is worked out again only if Ω has changed inside that window.
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
+from fractions import Fraction
 
 from rigorcis.interval import DomainError
 from rigorcis.polytope import Polytope
 from rigorcis.polytope.inputs import InputSearch, centroid
 from rigorcis.polytope.integers import Vector
 from rigorcis.polytope.walls import Image, IntegerBox, Walls
+from rigorcis.solver.paper.meter import Meter
 from rigorcis.solver.paper.modes import Dynamics
 from rigorcis.solver.paper.paving import Cell, Paving, Units
-from rigorcis.solver.run import Monitor
 
 # Enclosures in one call of the workers, between which the monitor is asked whether to stop.
-_BATCH = 512
-
-
-class Stopped(Exception):
-    """The monitor has asked for the run to end. The message is its reason."""
-
-
-def poll(monitor: Monitor) -> None:
-    if reason := monitor.stop():
-        raise Stopped(reason)
+_BATCH = 256
+# The work of enclosing one image, for each state, and of examining one, before any gap is looked at.
+_ENCLOSING = 20
+_EXAMINING = 8
 
 
 class Undefined(Enum):
@@ -45,8 +41,11 @@ class _Answer:
 
 
 class Search:
-    def __init__(self, dynamics: Dynamics, paving: Paving, monitor: Monitor) -> None:
-        self.dynamics, self.paving, self.monitor = dynamics, paving, monitor
+    def __init__(self, dynamics: Dynamics, paving: Paving, meter: Meter) -> None:
+        self.dynamics, self.paving = dynamics, paving
+        self._meter, self._monitor = meter, meter.monitor
+        self._image_count = len(dynamics.modes) * len(dynamics.disturbances)
+        self._enclosing_work = _ENCLOSING * self._image_count * len(paving.units.scales)
         self.iterations = 0
         self._shared = dynamics, paving.units
         self._walls: dict[Cell, list[list[Walls]] | Undefined] = {}
@@ -55,11 +54,11 @@ class Search:
 
     def pop_front(self, queue: deque[Cell]) -> Cell:
         """The first box of the queue. This counts an iteration, and raises `Stopped` when it is time."""
-        poll(self.monitor)
+        self._meter.spend(1)
         if self.iterations >= self._next_look:
             self._look_ahead(queue)
         self.iterations += 1
-        self.monitor.progress("solving", self.iterations, None)
+        self._monitor.progress("solving", self.iterations, None)
         return queue.popleft()
 
     def image_misses(self, box: Cell) -> bool:
@@ -88,22 +87,23 @@ class Search:
         This only fills the caches, so it changes neither the result nor the count of iterations.
         """
         self._next_look = self.iterations
-        size = max(1, _BATCH // (len(self.dynamics.modes) * len(self.dynamics.disturbances)))
+        size = max(1, _BATCH // self._image_count)
         pending = list(queue)
         while pending:
             batch, pending[-size:] = pending[-size:], []
             self._enclose(batch)
             for box in batch:
-                poll(self.monitor)
+                self._meter.spend(1)
                 answer = self._answer(box)
                 if answer.witness is None and not answer.misses and not self.paving.is_small(box):
                     pending += self.paving.bisect(box)
             self._next_look += len(batch)
-            self.monitor.progress("solving", self.iterations, None)
+            self._monitor.progress("solving", self.iterations, None)
 
     def _enclose(self, boxes: Sequence[Cell]) -> None:
         if new := [box for box in boxes if box not in self._walls]:
-            found = self.monitor.map(_walls_of, self._shared, [box.box for box in new])
+            self._meter.spend(len(new) * self._enclosing_work)
+            found = self._monitor.map(_walls_of, self._shared, [box.box for box in new])
             self._walls.update(zip(new, found, strict=True))
 
     def _answer(self, box: Cell) -> _Answer:
@@ -115,21 +115,29 @@ class Search:
 
     def _examine(self, box: Cell) -> _Answer:
         if box not in self._walls:
+            self._meter.work += self._enclosing_work
             self._walls[box] = _walls_of(self._shared, box.box)
         walls, paving = self._walls[box], self.paving
         if isinstance(walls, Undefined):
             return _Answer(None, walls is Undefined.THROUGHOUT, box.box)
+        self._meter.work += _EXAMINING * self._image_count
         cases = list(zip(self.dynamics.modes, walls, strict=True))
         for mode, images in cases:
-            for piece in InputSearch.of(images, mode.inputs, paving.root.box, paving.gaps).pieces():
+            for piece in InputSearch.of(images, mode.inputs, paving.root.box, self._gaps).pieces():
                 for part in mode.allowed_parts(piece):
-                    witness = centroid(part)
+                    witness = _central_input(part)
                     point = Polytope.box((u, u) for u in witness)
                     return _Answer(witness, False, _around(image.window(point) for image in images))
         # The disturbance comes after the input, so it is enough that one part of W always leads out.
         misses = all(any(self._misses(image, mode.inputs) for image in images) for mode, images in cases)
         reach = _around(image.window(mode.inputs) for mode, images in cases for image in images)
         return _Answer(None, misses, reach)
+
+    def _gaps(self, window: IntegerBox) -> list[IntegerBox]:
+        gaps = self.paving.gaps(window)
+        # Each gap is put to every wall, and the walls about double with each state.
+        self._meter.work += len(gaps) << len(window) >> 2
+        return gaps
 
     def _misses(self, image: Walls, inputs: Polytope) -> bool:
         return not any(image.may_meet(inputs, member) for member in self.paving.members(image.window(inputs)))
@@ -141,6 +149,15 @@ def _walls_of(shared: tuple[Dynamics, Units], box: IntegerBox) -> list[list[Wall
         return [[Walls(image, units.scales) for image in mode] for mode in dynamics.images(units.exact(box))]
     except DomainError as error:
         return Undefined.THROUGHOUT if error.certain else Undefined.PERHAPS
+
+
+def _central_input(part: Polytope) -> Vector:
+    """The centroid or, if they are in the polytope too, the nearest doubles, which a controller can apply."""
+    centre = centroid(part)
+    with suppress(OverflowError):
+        if (doubles := tuple(Fraction(float(u)) for u in centre)) in part:
+            return doubles
+    return centre
 
 
 def _around(boxes: Iterable[IntegerBox]) -> IntegerBox:

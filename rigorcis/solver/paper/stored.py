@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
 from math import floor, log10, prod
+from operator import add
 
 from rigorcis.certificate import InputBox, InputHull, InputSet
 from rigorcis.polytope import Polytope
 from rigorcis.polytope.inputs import InputSearch
-from rigorcis.polytope.integers import Vector
+from rigorcis.polytope.integers import Vector, cleared, rank
 from rigorcis.polytope.walls import Image, IntegerBox, Walls
 from rigorcis.solver.paper.modes import Mode
 from rigorcis.solver.paper.paving import Units
@@ -79,14 +80,24 @@ def _round_down(value: Fraction) -> Fraction:
 def _shortened(polytope: Polytope, mode: Mode, slack: Vector) -> InputBox | InputHull:
     """The polytope with its vertices on a decimal grid, but still inside U.
 
-    No vertex moves by more than a part of the slack, so no point of their hull does, and all stay safe.
+    No vertex moves by as much as the slack, so no point of their hull does, and all stay safe.
     """
     steps = [amount and _power_of_ten_below(amount / 2) for amount in slack]
+    sides = mode.system.inputs
+
+    def clamped(value: Fraction, side: tuple[Fraction, Fraction]) -> Fraction:
+        return min(max(value, side[0]), side[1])
 
     def rounded(value: Fraction, step: Fraction, side: tuple[Fraction, Fraction]) -> Fraction:
-        return value if not step or value in side else min(max(round(value / step) * step, side[0]), side[1])
+        return value if not step or value in side else clamped(round(value / step) * step, side)
 
-    vertices = {tuple(map(rounded, vertex, steps, mode.system.inputs)) for vertex in polytope.vertices}
+    vertices = {tuple(map(rounded, vertex, steps, sides)) for vertex in polytope.vertices}
+    free = [j for j, step in enumerate(steps) if step]
+    if rank([cleared([*(vertex[j] for j in free), 1]) for vertex in vertices]) <= len(free):
+        # A flat set, such as the one input 0.1, may hold no double for a controller to apply.
+        moves = list(product(*({-step, step} for step in steps)))
+        spread = (map(clamped, map(add, vertex, move), sides) for vertex in vertices for move in moves)
+        vertices = set(Polytope.hull(spread).vertices)
     columns = [set(column) for column in zip(*vertices, strict=True)]
     if len(vertices) == prod(map(len, columns)):
         return InputBox(tuple((min(column), max(column)) for column in columns))
