@@ -8,37 +8,31 @@ import sys
 
 import numpy as np
 
-CELLS = 40
-EDGES = np.linspace(-2, 2, CELLS + 1)
 INPUTS = np.linspace(-1, 1, 5)
 
 
-def successors():
-    """For each cell and input, the cell that its centre goes to. Index 0 and CELLS + 1 are outside."""
-    centres = (EDGES[:-1] + EDGES[1:]) / 2
+def solve(cells):
+    """A row for each kept cell: its bounds, and the first input that seems safe on it."""
+    edges = np.linspace(-2, 2, cells + 1)
+    centres = (edges[:-1] + edges[1:]) / 2
     x1, x2, u = np.meshgrid(centres, centres, INPUTS, indexing="ij")
     images = x1 + 0.1 * x2, x2 + 0.1 * ((1 - x1**2) * x2 - x1 + u)
-    return tuple(np.searchsorted(EDGES, image) for image in images)
-
-
-def solve():
-    """For each cell and input, whether the solver believes it safe."""
-    targets = successors()
-    kept = np.ones((CELLS, CELLS), dtype=bool)
+    # The cell that each centre goes to under each input, with a border of cells outside the grid.
+    targets = tuple(np.searchsorted(edges, image) for image in images)
+    kept = np.ones((cells, cells), dtype=bool)
     while True:
         safe = np.pad(kept, 1)[targets]
         if np.array_equal(safe.any(axis=2), kept):
-            return safe
+            break
         kept = safe.any(axis=2)
+    i, j = np.nonzero(kept)
+    chosen = INPUTS[safe[i, j].argmax(axis=1)]
+    return np.column_stack([edges[i], edges[i + 1], edges[j], edges[j + 1], chosen, chosen])
 
 
-def main():
-    safe = solve()
-    i, j = np.nonzero(safe.any(axis=2))
-    u = INPUTS[safe[i, j].argmax(axis=1)]
-    rows = np.column_stack([EDGES[i], EDGES[i + 1], EDGES[j], EDGES[j + 1], u, u])
-    np.savetxt(sys.stdout, rows, delimiter=",", header="x1_lo,x1_hi,x2_lo,x2_hi,u_lo,u_hi", comments="")
+def write(file, rows):
+    np.savetxt(file, rows, delimiter=",", header="x1_lo,x1_hi,x2_lo,x2_hi,u_lo,u_hi", comments="")
 
 
 if __name__ == "__main__":
-    main()
+    write(sys.stdout, solve(cells=40))

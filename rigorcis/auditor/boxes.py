@@ -19,7 +19,9 @@ _ROUNDS = 10
 _CUTS_PER_AXIS = 24
 _CUTS_ONCE_REFUTED = 2
 """For each axis. After a refutation, cutting only sharpens the count of failing boxes."""
-_EXTRA_PIECES = 200_000
+_EXTRA_PIECES = 100_000
+_BARREN_PIECES = 1_024
+"""Times the dimension squared, and a few more for each piece that has an input: cutting goes on only while it pays."""
 _MOST_CONFIRMED = 5_000
 _MOST_RETRIED = 2_000
 _FEW = 32
@@ -62,6 +64,8 @@ class _Inquiry:
             if not visit or not (unproved or self._failing or self._open):
                 outcome, examples = self._work.check(checker)
                 if outcome.verdict in ("certified", "empty"):
+                    if not pieces.make_up(self._claimed.boxes):
+                        raise RuntimeError("the pieces that were certified are not the claimed set")
                     fraction = outcome.fraction
                     return Judgement(
                         self._claimed, outcome.verdict, fraction, certificate=certificate, outcome=outcome
@@ -71,7 +75,7 @@ class _Inquiry:
             again[self._worth_cutting(pieces, unproved, examples, last=visit == _ROUNDS - 1)] = True
             if not again.any():
                 break
-            redone = self._with_inputs(self._recut(pieces.take(again)))
+            redone = self._with_inputs(self._revised(pieces.take(again)))
             pieces, fresh = Pieces.gathered([pieces.take(~again), redone]), len(redone)
         return self._failure()
 
@@ -100,25 +104,30 @@ class _Inquiry:
             return []
         return rows
 
-    def _recut(self, pieces: Pieces) -> Pieces:
-        """Smaller pieces, of which those with a listed input keep it."""
-        for _ in range(2):
-            pieces = pieces.halved(self._target.scales)
-        listed = self._listed[pieces.source]
-        return replace(
-            pieces, inputs=[each if keep else () for each, keep in zip(pieces.inputs, listed, strict=True)]
-        )
+    def _revised(self, pieces: Pieces) -> Pieces:
+        """Pieces that did not pass, with an exact input in place of one from floats, or else cut smaller."""
+        inputs = list(pieces.inputs)
+        if len(pieces) <= _FEW:
+            for row in np.flatnonzero(~self._listed[pieces.source]).tolist():
+                exact = self._target.input_set(self._target.exact_witness(pieces.boxes[row]))
+                inputs[row] = exact or inputs[row]
+        changed = np.array([new != old for new, old in zip(inputs, pieces.inputs, strict=True)])
+        parts = pieces.take(~changed).halved(self._target.scales).halved(self._target.scales)
+        kept = [each if self._listed[k] else () for each, k in zip(parts.inputs, parts.source, strict=True)]
+        return Pieces.gathered([replace(pieces, inputs=inputs).take(changed), replace(parts, inputs=kept)])
 
     def _with_inputs(self, pieces: Pieces) -> Pieces:
         """The same set, cut until each piece has an input, is known to fail, or is given up."""
         done = [pieces.take([bool(each) for each in pieces.inputs])]
         pending, n = pieces.take([not each for each in pieces.inputs]), pieces.boxes.dimension
+        found = 0
         for depth in range(_CUTS_PER_AXIS * n + 1):
             if not len(pending):
                 break
             pending = self._searched(pending, exactly=depth % (2 * n) == 0)
             solved = np.array([bool(each) for each in pending.inputs])
             done.append(pending.take(solved))
+            found += int(solved.sum())
             pending = pending.take(~solved)
             if not len(pending):
                 break
@@ -127,7 +136,8 @@ class _Inquiry:
             stop = np.isin(pending.source, list(self._failing))
             stop |= (pending.boxes.indices[:, :, 0] == pending.boxes.indices[:, :, 1]).all(axis=1)
             cuts = (0 if self._hasty else _CUTS_ONCE_REFUTED) if self._failing else _CUTS_PER_AXIS
-            if depth >= cuts * n or len(pending) > self._room or len(self._failing) >= _MOST_CONFIRMED:
+            room = min(self._room, _BARREN_PIECES * n**2 + 8 * (found + len(pieces)))
+            if depth >= cuts * n or len(pending) > room or len(self._failing) >= _MOST_CONFIRMED:
                 stop[:] = True
             self._open.update(pending.source[stop].tolist())
             done.append(pending.take(stop))

@@ -1,6 +1,8 @@
 """The set that another tool claims to be invariant, in exact numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,3 +53,14 @@ class Reading:
     claimed: Claimed
     remarks: tuple[str, ...] = ()
     """Every choice that the file left open, and everything in it that was passed over."""
+
+
+def ranked(values: Sequence[Fraction]) -> tuple[Vector, Rows]:
+    """The distinct values in order, and the place of each given one among them. None may be past 1e308."""
+    # Rounding keeps the order, so exact numbers, which are slow to compare or hash, only break its ties.
+    ratios = [value.as_integer_ratio() for value in values]
+    distinct = sorted(
+        (top / bottom, value) for (top, bottom), value in dict(zip(ratios, values, strict=True)).items()
+    )
+    place = {value.as_integer_ratio(): k for k, (_, value) in enumerate(distinct)}
+    return tuple(value for _, value in distinct), np.array([place[each] for each in ratios], dtype=np.int64)

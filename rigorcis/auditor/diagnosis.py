@@ -23,6 +23,7 @@ _SEARCHED = 4_000
 """Failing boxes in which a worse counterexample is sought."""
 _TRIED = 8
 _INPUTS = 8
+_WEIGHT_OF_THE_SET = 1_000
 
 
 def is_outside(example: Counterexample) -> bool:
@@ -40,16 +41,12 @@ def finding_of(problem: Problem, example: Counterexample) -> Finding:
 
 
 def gravest(problem: Problem, findings: Iterable[Finding]) -> Finding:
-    """A real violation before one of rounding size, and then a fault of the set before one of inputs."""
+    """The largest fault of the set, unless one of a listed input is of another order of size."""
 
-    def gravity(finding: Finding) -> tuple[bool, bool, bool, Fraction]:
+    def gravity(finding: Finding) -> tuple[bool, bool, Fraction]:
+        weight = 1 if finding.fault == "undecided" else _WEIGHT_OF_THE_SET
         size = finding.distance
-        return (
-            not finding.is_rounding(problem),
-            finding.fault != "undecided",
-            size is None,
-            size or Fraction(0),
-        )
+        return not finding.is_rounding(problem), size is None, weight * Fraction(1 if size is None else size)
 
     return max(findings, key=gravity)
 

@@ -1,5 +1,6 @@
 """A claimed set cut into pieces, each with its inputs. Cutting never changes the set."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from rigorcis.auditor.claimed import UNLISTED, ClaimedBoxes, Rows
+from rigorcis.auditor.claimed import UNLISTED, ClaimedBoxes, Rows, ranked
 from rigorcis.certificate import Boxes, Certificate, InnerClaim, InputSet
 from rigorcis.model import Box, Problem
 from rigorcis.text import simplest_between
@@ -47,9 +48,24 @@ class Pieces:
         A `simple` cut is at the simplest number near the middle: where two inputs must share a box exactly,
         the place between them is seldom a midpoint.
         """
-        halves = [half for box in self.boxes for half in _halves(box, scales, simple)]
-        inputs = [each for each in self.inputs for _ in range(2)]
-        return Pieces(Boxes.of(halves, self.boxes.dimension), np.repeat(self.source, 2), inputs)
+        halves = [(row, half) for row, box in enumerate(self.boxes) for half in _halves(box, scales, simple)]
+        rows = [row for row, _ in halves]
+        boxes = Boxes.of((half for _, half in halves), self.boxes.dimension)
+        return Pieces(boxes, self.source[rows], [self.inputs[row] for row in rows])
+
+    def make_up(self, claimed: Boxes) -> bool:
+        """Whether each claimed box is there, whole or in pieces that lie in it and add up to it."""
+        counts = np.bincount(self.source, minlength=len(claimed))
+        whole = counts[self.source] == 1
+        if self.boxes.take(whole) != claimed.take(self.source[whole]):
+            return False
+        shares = dict.fromkeys(np.flatnonzero(counts != 1).tolist(), Fraction(0))
+        for piece, row in zip(self.boxes.take(~whole), self.source[~whole].tolist(), strict=True):
+            sides = list(zip(piece, claimed[row], strict=True))
+            if not all(lo <= a and b <= hi for (a, b), (lo, hi) in sides):
+                return False
+            shares[row] += math.prod((b - a) / (hi - lo) for (a, b), (lo, hi) in sides if lo < hi)
+        return all(share == 1 for share in shares.values())
 
     def certificate(self, problem: Problem) -> Certificate:
         # Pieces share their input sets, and identity is far cheaper to hash than exact numbers.
@@ -60,11 +76,13 @@ class Pieces:
         return Certificate(problem, claim, notes={"method": "audit"})
 
 
-def _halves(box: Box, scales: Sequence[Fraction], simple: bool) -> tuple[Box, Box]:
+def _halves(box: Box, scales: Sequence[Fraction], simple: bool) -> list[Box]:
     axis = max(range(len(box)), key=lambda k: (box[k][1] - box[k][0]) / scales[k])
     lo, hi = box[axis]
+    if lo == hi:
+        return [box]
     cut = simplest_between((3 * lo + hi) / 4, (lo + 3 * hi) / 4) if simple else (lo + hi) / 2
-    return (*box[:axis], (lo, cut), *box[axis + 1 :]), (*box[:axis], (cut, hi), *box[axis + 1 :])
+    return [(*box[:axis], side, *box[axis + 1 :]) for side in ((lo, cut), (cut, hi))]
 
 
 def joined(parts: Sequence[Boxes]) -> Boxes:
@@ -74,9 +92,8 @@ def joined(parts: Sequence[Boxes]) -> Boxes:
         return trimmed[0] if trimmed else parts[0]
     coordinates, columns = [], []
     for axis in range(parts[0].dimension):
-        values = sorted({value for part in trimmed for value in part.coordinates[axis]})
-        place = {value: k for k, value in enumerate(values)}
-        tables = [np.array([place[value] for value in part.coordinates[axis]]) for part in trimmed]
-        coordinates.append(tuple(values))
+        values, places = ranked([value for part in trimmed for value in part.coordinates[axis]])
+        tables = np.split(places, np.cumsum([len(part.coordinates[axis]) for part in trimmed]))[:-1]
+        coordinates.append(values)
         columns.append(np.concatenate([t[p.indices[:, axis]] for t, p in zip(tables, trimmed, strict=True)]))
     return Boxes(tuple(coordinates), np.stack(columns, axis=1))

@@ -51,7 +51,7 @@ def judge_polytope(work: Work, claimed: ClaimedPolytope) -> Judgement:
         return Judgement(claimed, "refuted", None, finding=_finding(problem, outside))
     affine = all(affine_part(row)[2] is None for row in problem.dynamics)
     decisive = affine and not any(each.values for each in problem.inputs)
-    if not decisive and shape == Polytope.box(shape.bounds):
+    if not decisive and not outside and shape == Polytope.box(shape.bounds):
         return judge_boxes(work, ClaimedBoxes.without_inputs(Boxes.of([shape.bounds], shape.dimension)))
     vertices, fraction = shape.vertices, share(problem, shape.volume)
     unknown = Judgement(claimed, "unknown", fraction, vertices=vertices)

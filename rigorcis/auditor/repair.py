@@ -11,6 +11,7 @@ from rigorcis.auditor.pieces import joined
 from rigorcis.auditor.result import Judgement, Repair
 from rigorcis.auditor.work import Work
 from rigorcis.certificate import Boxes, Certificate
+from rigorcis.errors import InputError
 from rigorcis.model import Problem
 from rigorcis.runtime import check
 from rigorcis.runtime.solving import solve
@@ -33,15 +34,17 @@ def repair(work: Work, judgement: Judgement, eps: Eps) -> Repair:
     claimed = judgement.claimed
     if judgement.verdict == "certified":
         return result(judgement.certificate, "the set needed no repair")
-    found = []
-    if isinstance(claimed, ClaimedPolytope):
-        found.append(result(_in_polytope(work, claimed, eps), "solved again inside the polytope"))
-    elif len(claimed.boxes):
-        if whole := _with_other_inputs(work, claimed, judgement):
-            return result(whole, "the same set, with other inputs")
-        found.append(result(_pruned(work, claimed.boxes, judgement), "the failing boxes were dropped"))
-        found.append(result(_in_boxes(work, claimed.boxes, eps), "solved again inside the claimed set"))
-    nothing = result(None, "no invariant subset was found")
+    found, nothing = [], result(None, "no invariant subset was found")
+    try:
+        if isinstance(claimed, ClaimedPolytope):
+            found.append(result(_in_polytope(work, claimed, eps), "solved again inside the polytope"))
+        elif len(claimed.boxes):
+            if whole := _with_other_inputs(work, claimed, judgement):
+                return result(whole, "the same set, with other inputs")
+            found.append(result(_pruned(work, claimed.boxes, judgement), "the failing boxes were dropped"))
+            found.append(result(_in_boxes(work, claimed.boxes, eps), "solved again inside the claimed set"))
+    except InputError as error:  # The verdict stands, whatever limit the repair runs into.
+        nothing = result(None, f"the solver could not be used: {error}")
     return max((each for each in found if each.certificate), key=lambda each: each.fraction, default=nothing)
 
 

@@ -29,9 +29,15 @@ class Finding:
     working_input: Vector | None = None
     """Where only the listed input is wrong, one that is proved to work."""
 
+    @property
+    def is_forbidden_input(self) -> bool:
+        """Whether the fault is a listed input that U does not hold, wherever that may lead."""
+        return self.counterexample.input is not None and self.counterexample.disturbance is None
+
     def is_rounding(self, problem: Problem) -> bool:
-        """Whether the violation is far too small to see at the scale of the states."""
-        span = min(hi - lo for lo, hi in (state.outer for state in problem.states))
+        """Whether the violation is far too small to see at the scale of the problem."""
+        variables = problem.inputs if self.is_forbidden_input else problem.states
+        span = min(hi - lo or abs(hi) for lo, hi in (each.outer for each in variables))
         return self.distance is not None and self.distance < span / 10**10
 
 

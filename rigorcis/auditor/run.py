@@ -1,13 +1,15 @@
 """One audit, from the file to the verdict and the repair."""
 
 import time
+from collections.abc import Mapping
 from fractions import Fraction
 
 from rigorcis.auditor import snapping
 from rigorcis.auditor.boxes import judge_boxes
 from rigorcis.auditor.claimed import UNLISTED, Claimed, ClaimedBoxes, Reading
 from rigorcis.auditor.readers import GridOptions, Source, read
-from rigorcis.auditor.result import Audit, Judgement
+from rigorcis.auditor.result import Audit, Finding, Judgement
+from rigorcis.auditor.target import Target
 from rigorcis.auditor.work import Work
 from rigorcis.certifier import FormatError
 from rigorcis.errors import InputError
@@ -18,13 +20,14 @@ def audit(
     work: Work,
     source: Source,
     grid: GridOptions,
+    names: Mapping[str, str],
     *,
     exact: bool,
     repair: bool,
     eps: tuple[Fraction, ...] | None,
 ) -> Audit:
     start = time.perf_counter()
-    reading, name, digest = read(source, work.problem, grid)
+    reading, name, digest = read(source, work.problem, grid, names)
     try:
         judgement, move = _judged(work, reading.claimed, exact)
     except FormatError as error:
@@ -34,6 +37,7 @@ def audit(
         from rigorcis.auditor import repair as repairing
 
         repaired = repairing.repair(work, judgement, eps)
+    pairs = ",".join(f"{new}={old}" for new, old in names.items())
     return Audit(
         **vars(judgement),
         problem=work.problem,
@@ -42,7 +46,7 @@ def audit(
         layout=reading.layout,
         taken=reading.taken,
         remarks=(*reading.remarks, *_unlisted(reading)),
-        options=("--exact",) * exact + grid.words(),
+        options=("--exact",) * exact + (f"--names={pairs}",) * bool(names) + grid.words(),
         snapped=move,
         repair=repaired,
         seconds={"solve": time.perf_counter() - judged if repair else 0.0, "check": judged - start},
@@ -69,10 +73,20 @@ def _judged_boxes(work: Work, stored: ClaimedBoxes, exact: bool) -> tuple[Judgem
     if not move or first.certificate:
         return first, Fraction(0)
     second = judge_boxes(work, tidy, stored=stored.boxes)
-    if second.finding and second.finding.is_rounding(work.problem):
-        # So small a fault may be the snap's own doing, and only the file's numbers can be held against it.
+    if second.finding and not _holds_as_stored(work, stored, second.finding):
+        # The fault may be the snap's own doing, and only the file's numbers can be held against it.
         return judge_boxes(work, stored), Fraction(0)
     return second, move
+
+
+def _holds_as_stored(work: Work, stored: ClaimedBoxes, finding: Finding) -> bool:
+    """Whether a counterexample to the snapped set is one to the file's own set too."""
+    if finding.is_rounding(work.problem):
+        return False
+    if finding.is_forbidden_input:
+        return True
+    example, checker = finding.counterexample, Target(work, stored.boxes).checker
+    return checker.confirm(example.state, example.input, example.disturbance, example.cases) is not None
 
 
 def _unlisted(reading: Reading) -> list[str]:

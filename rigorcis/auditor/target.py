@@ -56,6 +56,10 @@ class Target:
     def _gaps(self) -> Boxes:
         return self.boxes.gaps(self.frame)
 
+    @cached_property
+    def _flats(self) -> Boxes:
+        return self.boxes.take((self.boxes.indices[:, :, 0] == self.boxes.indices[:, :, 1]).any(axis=1))
+
     def witnesses(self, boxes: Floats) -> list[Vector | None]:
         step = self._finder.batch
         batches = [boxes[start : start + step] for start in range(0, len(boxes), step)]
@@ -63,7 +67,7 @@ class Target:
         return [witness for batch in found for witness in batch]
 
     def exact_witness(self, box: Box) -> Vector | None:
-        return exact_witness(self.problem, self._gaps, self.frame, box)
+        return exact_witness(self.problem, self._gaps, self.frame, self._flats, box)
 
     def input_set(self, witness: Vector | None) -> InputSet:
         """The set of this one input, and the same object each time."""

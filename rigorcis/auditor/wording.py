@@ -7,6 +7,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from rigorcis.auditor.claimed import ClaimedBoxes
+from rigorcis.certificate import Vector
+from rigorcis.certifier import Counterexample
+from rigorcis.certifier.findings import LEAVES
 from rigorcis.runtime.summary import (
     Names,
     approximately,
@@ -27,7 +30,7 @@ _LONGEST = 40
 
 _FAULTS = {
     "outside": "the set reaches outside the region",
-    "doomed": "the set: no input at all keeps this state in it",
+    "doomed": "the set: this state is doomed to leave it under every input",
     "input": "the listed input only",
     "undecided": "the listed input; whether another would do is not decided",
 }
@@ -35,7 +38,8 @@ _FAULTS = {
 
 def reason(audit: "Audit") -> str:
     if audit.finding:
-        return audit.finding.counterexample.reason
+        example = audit.finding.counterexample
+        return LEAVES if example.image and not audit.problem.inputs else example.reason
     if audit.verdict == "empty":
         return "the claimed set has no states"
     return audit.reason or "the claimed set is controlled invariant"
@@ -53,24 +57,27 @@ def rows(audit: "Audit") -> list[tuple[str, str]]:
         ("set taken", audit.taken),
         *(("note", each) for each in audit.remarks),
     ]
-    boxed = isinstance(audit.claimed, ClaimedBoxes)
-    one, many = ("box", "boxes") if boxed else ("vertex", "vertices")
+    if isinstance(audit.claimed, ClaimedBoxes):
+        size = count(audit.boxes, "box", "boxes")
+    else:
+        size = count(len(audit.vertices), "vertex", "vertices")
     if audit.fraction is not None:
-        size = count(audit.boxes if boxed else len(audit.vertices), one, many)
         found.append(("claimed", f"{percent(audit.fraction)} of the bounding box, with {size}"))
     if audit.snapped:
         move = approximately(audit.snapped, 2, ROUND_UP)
-        found.append(
-            ("snapped", f"numbers moved by at most {move}; as stored, the set did not pass (see --exact)")
+        stored = (
+            "the set fails as stored too" if audit.finding else "as stored, it did not pass (see --exact)"
         )
+        found.append(("snapped", f"numbers moved by at most {move}; {stored}"))
     if audit.finding:
         found += _finding_rows(audit, audit.finding)
     if audit.failing:
         volume = audit.failing_fraction
         extent = "" if volume is None else f", with {percent(volume, up=True)} of the bounding box"
-        found.append(("failing", count(len(audit.failing), one, many) + extent))
+        found.append(("failing", f"{len(audit.failing):,} of {size}{extent}"))
     if audit.undecided:
-        found.append(("undecided", count(len(audit.undecided), one, many)))
+        found.append(("undecided", f"{len(audit.undecided):,} of {size}"))
+        found += [] if audit.finding else _box_rows("such as", audit, audit.undecided)
     if audit.outcome and audit.outcome.start_state:
         state = assignments(named(Names.of(audit.problem).states, audit.outcome.start_state))
         found.append(("start set", f"doomed: {state} is outside the region"))
@@ -83,24 +90,48 @@ def rows(audit: "Audit") -> list[tuple[str, str]]:
 
 def _finding_rows(audit: "Audit", finding: "Finding") -> list[tuple[str, str]]:
     names, example = Names.of(audit.problem), finding.counterexample
-    shortened = {"state": _vector(names.states, example.state)}
-    if example.input is not None:
-        shortened["input"] = _vector(names.inputs, example.input)
-    found = [
-        (label, shortened.get(label, text))
-        for label, text in counterexample_rows(example, names)
-        if label != "outside by"
-    ]
+    found = [("state", _vector(names.states, example.state))]
+    if isinstance(audit.claimed, ClaimedBoxes):
+        holders = audit.claimed.boxes.containing(example.state).tolist()
+        found += _box_rows("in the box", audit, [row for row in holders if row in audit.failing] or holders)
+    found += _cause_rows(names, example)
+    found += [row for row in counterexample_rows(example, names) if row[0] == "next state"]
     if finding.distance:
         size = ", which is the size of a rounding error" if finding.is_rounding(audit.problem) else ""
-        found.append(("outside by", f"at least {approximately(finding.distance, rounding=ROUND_DOWN)}{size}"))
+        label = "outside U by" if finding.is_forbidden_input else "outside by"
+        found.append((label, f"at least {approximately(finding.distance, rounding=ROUND_DOWN)}{size}"))
     if names.inputs or finding.fault == "outside":
         remedy = f": {_vector(names.inputs, finding.working_input)} works" if finding.working_input else ""
         found.append(("at fault", _FAULTS[finding.fault] + remedy))
     return found
 
 
-def _vector(names: Sequence[str], values: tuple[Fraction, ...]) -> str:
+def _cause_rows(names: Names, example: Counterexample) -> list[tuple[str, str]]:
+    """The input and the disturbance, where the problem has them."""
+    cases = example.cases or ()
+    answers = {disturbance for _, disturbance in cases} or {example.disturbance}
+    found = []
+    if example.input or (cases and names.inputs):
+        found.append(("input", _vector(names.inputs, example.input) if example.input else "any"))
+    if len(answers) > 1:
+        found.append(("disturbance", f"one for each of {len(cases):,} ranges of inputs, listed by --json"))
+    elif disturbance := answers.pop():
+        found.append(("disturbance", _vector(names.disturbances, disturbance)))
+    return found
+
+
+def _box_rows(label: str, audit: "Audit", rows: Sequence[int]) -> list[tuple[str, str]]:
+    """The first of these boxes, to enough digits to find it in the file."""
+    if not rows or not isinstance(audit.claimed, ClaimedBoxes):
+        return []
+    sides = (
+        f"{state.name} in [{approximately(lo, 9)}, {approximately(hi, 9)}]"
+        for state, (lo, hi) in zip(audit.problem.states, audit.claimed.boxes[rows[0]], strict=True)
+    )
+    return [(label, ", ".join(sides))]
+
+
+def _vector(names: Sequence[str], values: Vector) -> str:
     texts = map(format_number, values)
     return ", ".join(
         f"{name} = {text}" if len(text) <= _LONGEST else f"{name} ≈ {approximately(value, 20)}"

@@ -15,6 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="CERT", help="save the certificate of a set that passes")
     add("--repair", metavar="CERT", default=False, help="save a certified invariant subset of the set")
     add("--eps", metavar="E[,E...]", help="the resolution of the repair (default: from a budget of work)")
+    add("--names", metavar="OURS=THEIRS,...", help="the file's names of arrays, as in values=V,x1=xs or A=G")
     add("--report", metavar="FILE.html", help="write the audit as a page")
     options.add_workers(parser)
     options.add_json(parser)
@@ -28,7 +29,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="take cells with all corners safe, with any corner safe, or centred on safe points (all)",
     )
     add("--axes", choices=["ij", "xy"], help="xy if the first two axes are swapped, as by meshgrid (ij)")
-    add("--values", metavar="NAME", help="the array that holds the values (values)")
 
 
 def run(args: Namespace) -> int:
@@ -40,9 +40,13 @@ def run(args: Namespace) -> int:
     result = rigorcis.audit(**arguments)
     if args.report is not None:
         rigorcis.report(result, args.report)
-    if args.output is not None and result.verdict != "certified":
-        output.note(f"{args.output} was not written: the set did not pass.")
-    if args.repair and not (result.repair and result.repair.certificate):
-        output.note(f"{args.repair} was not written: no invariant subset was found.")
+    if args.output is not None:
+        _tell(args.output, result.verdict == "certified", "the set did not pass")
+    if result.repair is not None:
+        _tell(args.repair, result.repair.certificate is not None, "no invariant subset was found")
     output.emit(args, result.to_dict(), str(result))
     return result.status
+
+
+def _tell(path: str, written: bool, excuse: str) -> None:
+    output.note(f"wrote {path}" if written else f"{path} was not written: {excuse}")

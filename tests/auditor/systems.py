@@ -1,7 +1,9 @@
 """Small problems whose invariant sets are known on paper."""
 
 from fractions import Fraction
+from functools import cache
 
+import rigorcis
 from rigorcis.auditor.readers import GridOptions, read
 from rigorcis.model import loads
 
@@ -21,6 +23,7 @@ def doubling(**tables):
     return system({"x": [-4, 4]}, ["2*x + u"], **{"inputs": {"u": [-1, 1]}, **tables})
 
 
+@cache
 def plane():
     """Doubling in x and halving in y. The largest invariant set is [-1, 1] × [-2, 2]."""
     return system({"x": [-4, 4], "y": [-2, 2]}, ["2*x + u", "y/2"], {"u": [-1, 1]})
@@ -31,8 +34,8 @@ def box(*ends):
     return tuple(zip(values[::2], values[1::2], strict=True))
 
 
-def reading(source, problem=None, **options):
-    return read(source, problem or plane(), GridOptions(**options))[0]
+def reading(source, problem=None, names=None, **options):
+    return read(source, problem or plane(), GridOptions(**options), names or {})[0]
 
 
 def entries(claimed):
@@ -41,3 +44,20 @@ def entries(claimed):
         (each, None if choice < 0 else [part.bounds for part in claimed.input_sets[choice]])
         for each, choice in zip(claimed.boxes, claimed.choice, strict=True)
     ]
+
+
+def audit(problem, source, **options):
+    return rigorcis.audit(problem, source, **{"jobs": 1, "progress": False, **options})
+
+
+def table(folder, problem, rows):
+    """A box CSV. Each row is the ends of a box, and perhaps of an input box."""
+    variables = (problem.states + problem.inputs)[: len(rows[0]) // 2]
+    header = [f"{variable.name}_{end}" for variable in variables for end in ("lo", "hi")]
+    path = folder / "boxes.csv"
+    path.write_text("".join(",".join(map(str, row)) + "\n" for row in [header, *rows]))
+    return path
+
+
+def holds(boxes, state):
+    return any(all(lo <= x <= hi for x, (lo, hi) in zip(state, each, strict=True)) for each in boxes)

@@ -9,9 +9,9 @@ import struct
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import IO, Any
 
@@ -37,6 +37,7 @@ class Arrays:
     where: str
     container: str
     loaders: Mapping[str, Callable[[], Any]]
+    loaded: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, given: Mapping[str, Any], where: str) -> "Arrays":
@@ -51,9 +52,18 @@ class Arrays:
     def __contains__(self, name: str) -> bool:
         return name in self.loaders
 
-    def names(self) -> str:
+    def renamed(self, names: Mapping[str, str]) -> "Arrays":
+        """`names` maps the name that a layout uses to the one that this file uses."""
+        if missing := [name for name in names.values() if name not in self]:
+            raise InputError(
+                f"{self.where}: there is no {quoted(missing[0])}. The file holds {self.names()}."
+            )
+        others = {name: load for name, load in self.loaders.items() if name not in names.values()}
+        return replace(self, loaders=others | {new: self.loaders[old] for new, old in names.items()})
+
+    def names(self, chosen: Iterable[str] | None = None) -> str:
         """What the file holds, for a message."""
-        listed = [quoted(name) for name in sorted(self.loaders)]
+        listed = [quoted(name) for name in sorted(self.loaders if chosen is None else chosen)]
         return ", ".join(listed[:12] + ["…"] * (len(listed) > 12)) or "no arrays"
 
     def __getitem__(self, name: str) -> Array:
@@ -61,6 +71,7 @@ class Arrays:
         if name not in self:
             raise InputError(f"{self.where}: the array {name!r} is missing. The file holds {self.names()}.")
         place = f"{self.where}, array {name!r}"
+        self.loaded.add(name)
         with _damage(place):
             array = np.asarray(self.loaders[name]())
         if array.dtype.kind not in "biuf":
@@ -102,7 +113,7 @@ def _damage(where: str) -> Iterator[None]:
 
 def _not_numbers(where: str) -> InputError:
     return InputError(
-        f"{where}: not an array of real numbers. Objects, pickles, cells and text are never loaded: "
+        f"{where}: not an array of real numbers. Objects, pickles, structs, cells and text are never loaded: "
         "save plain numeric arrays."
     )
 
@@ -176,6 +187,8 @@ def _dataset(node: Any, where: str) -> Array:
     if node.is_virtual or node.external:
         raise InputError(f"{where}: its data is in other files, which are not read. Store it in this one.")
     _fits(node.shape, node.dtype.itemsize, where)
+    if node.size and not node.id.get_storage_size():
+        raise ValueError("it is declared, but its numbers were never written")
     if node.chunks:
         _fits(node.chunks, node.dtype.itemsize, where)
         if node.compression == "gzip":

@@ -31,7 +31,6 @@ _MERGE_FROM = 20_000
 class GridOptions:
     """How to take a set from a value grid. None leaves the default, which the audit then states."""
 
-    values: str | None = None
     safe: str | None = None
     level: Fraction | None = None
     cells: str | None = None
@@ -51,7 +50,7 @@ class GridOptions:
 
 
 def read_grid(arrays: Arrays, problem: Problem, options: GridOptions) -> Reading:
-    name = options.values or _values_name(arrays, problem)
+    name = _values_name(arrays, problem)
     vectors, values, order = _arranged(arrays, name, problem, options.axes)
     safe, condition = _safe(values, name, options)
     coordinates = []
@@ -100,7 +99,7 @@ def _values_name(arrays: Arrays, problem: Problem) -> str:
         return others.pop()
     raise InputError(
         f"{arrays.where}: no array is called 'values'. The file holds {arrays.names()}: "
-        "name the right one with --values."
+        "name the right one with --names values=NAME."
     )
 
 
@@ -111,9 +110,10 @@ def _arranged(
     n, where = len(problem.states), arrays.where
     names = [coordinate_name(arrays, state.name, problem) for state in problem.states]
     if missing := [each for each in names if each not in arrays]:
+        pairs = ",".join(f"{each}=NAME" for each in missing)
         raise InputError(
             f"{where}: there are no coordinates for the state {missing[0]}. The file holds {arrays.names()}: "
-            "save each state's coordinate vector under that state's name."
+            f"save each under its state's name, or match them up with --names {pairs}."
         )
     given = [np.atleast_1d(np.squeeze(arrays[each])) for each in names]
     values = np.atleast_1d(np.squeeze(arrays[name]))
@@ -170,10 +170,9 @@ def _doubts(safe: Mask, options: GridOptions) -> list[str]:
         return []
     if safe.all() or not safe.any():
         return [f"{'Every' if safe.all() else 'No'} point counts as safe: see --level and --safe."]
-    if all(safe.take([0, -1], axis).all() for axis in range(safe.ndim)):
-        return [
-            "The whole rim of the grid counts as safe. If low values are the safe ones, use --safe below."
-        ]
+    core = safe[(slice(1, -1),) * safe.ndim]
+    if core.size and core.mean() < safe.mean():
+        return ["The grid's rim counts as safer than its inside. If low values are safe, use --safe below."]
     return []
 
 

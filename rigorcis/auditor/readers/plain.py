@@ -11,6 +11,7 @@ from rigorcis.auditor.readers.arrays import Array, Arrays
 from rigorcis.certificate import Boxes, InputBox, InputSet, Vector
 from rigorcis.errors import InputError
 from rigorcis.model import Problem, Variable
+from rigorcis.runtime.summary import count
 
 
 def stored(array: Array, where: str) -> list[Fraction]:
@@ -125,29 +126,30 @@ def read_corners(arrays: Arrays, problem: Problem) -> Reading:
     return Reading(layout, "every row, with its inputs", grouped(boxes.take(owners), inputs))
 
 
-def read_polytope(arrays: Arrays, problem: Problem) -> Reading:
+def read_polytope(arrays: Arrays, problem: Problem, matrix: str, vector: str) -> Reading:
     n, where = len(problem.states), arrays.where
-    left, right = arrays["A"], arrays["b"]
+    left, right = arrays[matrix], arrays[vector]
     if left.size == right.size == 0:
         left = left.reshape(0, n)
     if left.ndim == 1 and n == 1:
         left = left[:, None]
     if left.ndim != 2 or left.shape[1] != n:
-        raise wrong_shape(where, "A", left, f"{n} columns", problem)
+        raise wrong_shape(where, matrix, left, f"{n} columns", problem)
     if right.size != len(left) or np.squeeze(right).ndim > 1:
         raise InputError(
-            f"{where}: 'A' has {len(left)} rows but 'b' has the shape {right.shape}. Give one entry a row."
+            f"{where}: {matrix!r} has {len(left)} rows but {vector!r} has the shape {right.shape}. "
+            "Give one entry a row."
         )
     limits.at_most(len(left), limits.FACETS, "inequalities", where)
     rows = [(*stored(a, where), b) for a, b in zip(left, stored(right.ravel(), where), strict=True)]
-    for name in ("Ae", "be", "Aeq", "beq"):
+    for name in ("Ae", "be", "Aeq", "beq", "He", "he"):
         if name in arrays and arrays[name].size:
             raise InputError(f"{where}: {name!r} holds equalities. Write each as two rows of A x ≤ b.")
-    return polytope_reading(rows, arrays.container, where)
+    return polytope_reading(rows, arrays.container, where, f"{matrix} x ≤ {vector}")
 
 
-def polytope_reading(rows: Sequence[Vector], container: str, where: str) -> Reading:
+def polytope_reading(rows: Sequence[Vector], container: str, where: str, form: str = "A x ≤ b") -> Reading:
     if not rows:
         raise InputError(f"{where}: the polytope has no inequalities. Give at least one row of A x ≤ b.")
-    taken = f"the states with A x ≤ b, for {len(rows):,} rows"
+    taken = f"the states with {form}, for {count(len(rows), 'row')}"
     return Reading(f"polytope ({container})", taken, ClaimedPolytope(tuple(rows)))

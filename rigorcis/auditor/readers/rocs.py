@@ -12,35 +12,50 @@ from rigorcis.errors import InputError
 from rigorcis.model import Problem
 from rigorcis.text import format_number, parse_number
 
+ARRAYS = ("pavings", "tag", "ctlr", "ctree", "cindex", "cvalue", "U", "X", "G", "xobs", "ts")
+
 
 def read_rocs(arrays: Arrays, problem: Problem) -> Reading:
     n, where = len(problem.states), arrays.where
-    leaves, tags = arrays["pavings"], arrays["tag"].ravel()
+    whole_tree = "pavings" not in arrays
+    leaves, tags = _leaves(arrays) if whole_tree else (arrays["pavings"], arrays["tag"].ravel())
+    marks = "cvalue" if whole_tree else "ctlr"
     if leaves.size == tags.size == 0:
         leaves = leaves.reshape(0, 2 * n)
     if leaves.ndim != 2 or leaves.shape[1] != 2 * n:
         raise wrong_shape(where, "pavings", leaves, f"{2 * n} columns", problem)
-    if len(tags) != len(leaves) or not np.isin(tags, (-1, 0, 1, 2)).all():
+    if len(tags) != len(leaves) or not np.isin(tags, (-2, -1, 0, 1, 2)).all():
         raise InputError(
-            f"{where}: 'tag' must hold -1, 0, 1 or 2 for each of the {len(leaves):,} rows of 'pavings'. "
+            f"{where}: 'tag' must hold one of -2 to 2 for each of the {len(leaves):,} rows of 'pavings'. "
             "Write the file again."
         )
     inside = tags == 1
     boxes = boxes_of(leaves.reshape(-1, n, 2), problem.states, where).take(inside).trimmed()
     layout = f"ROCS ({arrays.container})"
     taken = f"the leaves tagged 1 ({len(boxes):,} of {len(leaves):,})"
-    if not len(boxes) or "U" not in arrays or "ctlr" not in arrays:
+    if not len(boxes) or "U" not in arrays or marks not in arrays:
         # ROCS leaves U out when there is a single input, so the file cannot say which that was.
         return Reading(layout, f"{taken}, without inputs", ClaimedBoxes.without_inputs(boxes))
     samples, remarks = _samples(arrays["U"], problem, where)
-    table = arrays["ctlr"]
+    table = arrays[marks]
     if table.shape != (len(leaves), len(samples)) or not ((table == 0) | (table == 1)).all():
         raise InputError(
-            f"{where}: 'ctlr' must hold 0 or 1 for each of {len(leaves):,} leaves and {len(samples):,} "
+            f"{where}: {marks!r} must hold 0 or 1 for each of {len(leaves):,} leaves and {len(samples):,} "
             f"inputs, and has the shape {table.shape}. Write the file again."
         )
     claimed = from_parts(boxes, samples, [tuple(np.flatnonzero(row).tolist()) for row in table[inside]])
-    return Reading(layout, f"{taken}, with the inputs that ctlr marks", claimed, remarks)
+    return Reading(layout, f"{taken}, with the inputs that {marks} marks", claimed, remarks)
+
+
+def _leaves(arrays: Arrays) -> tuple[Array, Array]:
+    """Of a serialised tree. A row of `ctree` is a node's split axis and box; `cindex` names the leaves."""
+    nodes, index = arrays["ctree"], arrays["cindex"]
+    if nodes.ndim != 2 or index.shape[1:] != (2,) or not np.isin(index[:, 0] - 1, range(len(nodes))).all():
+        raise InputError(
+            f"{arrays.where}: each row of 'cindex' must be a row number of 'ctree', from 1, and a tag. "
+            "Write the file again."
+        )
+    return nodes[index[:, 0].astype(np.int64) - 1, 1:], index[:, 1]
 
 
 def _samples(array: Array, problem: Problem, where: str) -> tuple[list[InputBox], tuple[str, ...]]:

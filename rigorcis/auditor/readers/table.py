@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rigorcis.auditor.claimed import ClaimedBoxes, Reading
+from rigorcis.auditor.claimed import ClaimedBoxes, Reading, ranked
 from rigorcis.auditor.readers import limits
 from rigorcis.auditor.readers.plain import grouped, named, polytope_reading
 from rigorcis.certificate import Boxes
@@ -40,7 +40,7 @@ def number(text: str, place: str) -> Fraction:
         value = parse_number(text)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    if abs(value) > limits.MAGNITUDE:
+    if abs(value.numerator) > limits.MAGNITUDE and abs(value) > limits.MAGNITUDE:
         raise InputError(f"{place}: the number is past 1e300. Give bounds of the problem's own size.")
     return value
 
@@ -190,15 +190,13 @@ class _Cells:
         for lo, hi in ends:
             pairs = np.array([self._codes[lo], self._codes[hi]], dtype=np.int64).T
             codes, inverse = np.unique(pairs.ravel(), return_inverse=True)
-            used = [self._values[code] for code in codes.tolist()]
-            values = sorted(set(used), key=lambda value: (float(value), value))
-            place = {value: k for k, value in enumerate(values)}
-            column = np.array([place[value] for value in used], dtype=np.int64)[inverse].reshape(-1, 2)
+            values, places = ranked([self._values[code] for code in codes.tolist()])
+            column = places[inverse].reshape(-1, 2)
             for row in np.flatnonzero(column[:, 0] > column[:, 1])[:1]:
                 raise InputError(
                     f"{where}, line {self.lines[row]}: {lo} is above {hi}. Swap or correct them."
                 )
-            coordinates.append(tuple(values))
+            coordinates.append(values)
             columns.append(column)
         return Boxes(tuple(coordinates), np.stack(columns, axis=1))
 
@@ -273,4 +271,6 @@ def _polytope(header: _Row | None, rows: list[_Row], delimiter: str, problem: Pr
         raise InputError(f"{where}, line {rows[0].line}: the table has {len(rows[0].cells)} columns. {hint}")
     cells = _Cells(rows, columns, width, delimiter, where)
     reading = polytope_reading(list(zip(*map(cells.column, names), strict=True)), "CSV", where)
-    return replace(reading, remarks=cells.remarks)
+    # With one state, a row a,b and a box lo,hi look alike.
+    doubt = [f"Rows were read as a,b. If they are boxes, add the header {bounds}."] * (n == 1 and not header)
+    return replace(reading, remarks=(*cells.remarks, *doubt))

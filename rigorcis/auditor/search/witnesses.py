@@ -167,6 +167,11 @@ class Finder:
             values = _nearest(listed, values)
             share = (values - ends[0]) / length
             width = np.where((lo <= share) & (share <= hi), width, 0)
+        elif length:
+            # Where there is room, a short binary fraction: a controller in doubles can apply that exactly.
+            step = 2.0 ** np.floor(np.log2(width * length / 16))
+            short = step * np.where(share < middle, np.ceil(values / step), np.floor(values / step))
+            values = np.where(width < _SLIVER, values, short)
         order = np.lexsort((-width, rows))
         best = order[np.unique(rows[order], return_index=True)[1]]
         best = best[width[best] > 0]

@@ -90,6 +90,28 @@ def test_arrays_in_memory():
         reading([[0, 1, 2], [3]])
 
 
+def test_other_names_of_a_polytope():
+    left, right = POLYTOPE.values()
+    assert reading({"H": left, "h": right}).claimed.rows == ROWS
+    assert reading({"G": left, "g": right}, names={"A": "G", "b": "g"}).claimed.rows == ROWS
+
+
+def test_a_system_matrix_is_not_taken_for_the_polytope():
+    workspace = {"A": np.eye(2), "b": [0, 1], "H": POLYTOPE["A"], "h": POLYTOPE["b"]}
+    with pytest.raises(InputError, match="holds both 'A' with 'b' and 'H' with 'h'"):
+        reading(workspace)
+    found = reading(workspace, names={"H": "H"})
+    assert (found.claimed.rows, found.remarks[-1]) == (ROWS, "Passed over: 'A', 'b'.")
+
+
+@pytest.mark.parametrize(
+    ("names", "message"), [({"A": "G"}, "there is no 'G'"), ({"G": "note"}, "layout's name first")]
+)
+def test_names_that_do_not_fit(names, message):
+    with pytest.raises(InputError, match=message):
+        reading({**POLYTOPE, "note": [1]}, names=names)
+
+
 def test_sparse_matrices(path):
     sparse = scipy.sparse.csc_matrix(POLYTOPE["A"])
     scipy.io.savemat(path, {**POLYTOPE, "A": sparse}, appendmat=False)
@@ -148,6 +170,12 @@ def test_hdf5_that_declares_a_trillion_cells(path):
     with h5py.File(path, "w") as file:
         file.create_dataset("pavings", (10**12, 4), float, chunks=(16, 4))
     refused_in_little_memory(path, "past the limit")
+
+
+def test_hdf5_whose_numbers_were_never_written(path):
+    with h5py.File(path, "w") as file:
+        file.create_dataset("boxes", (10**7, 4), float)
+    refused_in_little_memory(path, "never written")
 
 
 def test_hdf5_chunk_that_unpacks_past_its_size(path):

@@ -67,11 +67,17 @@ def test_meshes_settle_the_order(indexing, values):
 
 def test_other_names():
     assert cells({"X": X, "Y": Y, "V": VALUES}) == SAFE_CELL
-    assert cells({"x": X, "y": Y, "V": VALUES, "W": -VALUES}, values="V") == SAFE_CELL
+    assert cells({"x": X, "y": Y, "V": VALUES, "W": -VALUES}, names={"values": "V"}) == SAFE_CELL
+    assert cells({"x": Y, "y": X, "V": VALUES}, names={"x": "y", "y": "x"}) == SAFE_CELL
+
+
+def test_an_array_that_is_not_read_is_named():
+    assert reading({**GRID, "level": 0.5}).remarks[0] == "Passed over: 'level'."
 
 
 @pytest.mark.parametrize(
-    ("values", "hint"), [(np.ones((3, 3)), "Every point"), (1 - np.pad([[2]], 1), "--safe below")]
+    ("values", "hint"),
+    [(np.ones((3, 3)), "Every point"), (1 - np.pad([[2, 2]], ((1, 1), (1, 0))), "--safe below")],
 )
 def test_a_doubtful_default_is_pointed_out(values, hint):
     assert hint in reading({**GRID, "values": values}).remarks[-1]
@@ -96,7 +102,7 @@ def test_merging_keeps_the_set():
         ({**GRID, "values": np.zeros((3, 3, 3))}, {}, "2 states"),
         ({**GRID, "x": [0, 2, 1]}, {}, "rise or fall strictly"),
         ({"x": X, "z": Y, "values": VALUES}, {}, "no coordinates for the state y"),
-        ({"x": X, "y": Y, "V": VALUES, "W": VALUES}, {}, "--values"),
+        ({"x": X, "y": Y, "V": VALUES, "W": VALUES}, {}, "--names values=NAME"),
         ({**GRID, "x": np.eye(3)}, {}, "neither a vector nor a mesh"),
         (GRID, {"safe": "positive"}, "above, below"),
         ({"boxes": [[0, 1, 0, 1]]}, {"safe": "below"}, "options for value grids"),

@@ -8,7 +8,7 @@ from tests.auditor.systems import box, doubling, entries, reading
 # Square tables, so that one read in the wrong order has the right shape and the wrong content.
 PAVING = {
     "pavings": [[-4, -1, -2, 2], [-1, 0, -2, 2], [0, 1, -2, 2], [1, 4, -2, 2]],
-    "tag": np.int32([-1, 1, 1, 2]),
+    "tag": np.int32([-2, 1, 1, 2]),
     "U": [[-1], [0], [0.5], [1]],
     "ctlr": np.array([[0, 0, 0, 0], [0, 0, 1, 1], [1, 0, 0, 0], [1, 1, 1, 1]], dtype=bool),
     "ts": [0.1],
@@ -21,6 +21,26 @@ def test_leaves_tagged_one_with_their_inputs(tmp_path, container):
     found = reading(write_arrays(tmp_path / "result", container, PAVING))
     assert entries(found.claimed) == [(LEFT, [box(0.5, 0.5), box(1, 1)]), (RIGHT, [box(-1, -1)])]
     assert "2 of 4" in found.taken
+
+
+def test_a_serialised_tree(tmp_path):
+    """The root is split in x, and its children are the nodes 2 and 3."""
+    tree = {
+        "ctree": [[0, -1, 1, -2, 2], [0, -1, 0, -2, 2], [0, 0, 1, -2, 2]],
+        "cindex": [[2, 0], [3, 1]],
+        "cvalue": np.array([[0, 0], [1, 0]], dtype=bool),
+        "U": [[-1], [1]],
+    }
+    assert entries(reading(write_arrays(tmp_path / "result", "mat5", tree)).claimed) == [
+        (RIGHT, [box(-1, -1)])
+    ]
+    with pytest.raises(InputError, match="row number of 'ctree'"):
+        reading({**tree, "cindex": [[0, 0], [3, 1]]})
+
+
+def test_a_result_of_the_abstraction_based_solver():
+    with pytest.raises(InputError, match="does not store their bounds"):
+        reading({"WinSet": [3, 4], "OptCtlr": [0, 1]})
 
 
 def test_without_a_table_of_inputs():
