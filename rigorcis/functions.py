@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rigorcis.model import Pi
-from rigorcis.model.symbol import Symbol, elementary
+from rigorcis.model.tracing.symbol import Symbol, elementary
 
 __all__ = [
     "abs",

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 from rigorcis.errors import InputError, InputWarning
 from rigorcis.model.expression import Expr
-from rigorcis.model.reader import read
+from rigorcis.model.reading.document import read
+from rigorcis.model.reading.source import Source
+from rigorcis.model.reading.tables import Document, from_tables, to_toml
+from rigorcis.model.reading.toml import Table, parse_toml
 from rigorcis.model.region import Region, Variable
-from rigorcis.model.source import Source
-from rigorcis.model.tables import Document, from_tables, to_toml
-from rigorcis.model.toml import Table, parse_toml
 from rigorcis.text import atomic_write, decode, limits, printable, read_bytes
 
 Ranges = Mapping[str, object] | Iterable[object]
@@ -57,7 +57,7 @@ class Problem:
     ) -> Problem:
         """The problem whose next state is `function(x, u)`, or `function(x, u, w)` with disturbances.
 
-        The function is called once, on arrays of symbols. It may use arithmetic, matrix products, and the
+        The function is called on arrays of symbols. It may use arithmetic, matrix products, and the
         elementary functions of numpy or `rigorcis.functions`. A float is read as its shortest decimal.
 
         The other arguments hold what the tables of a problem file do, as in `states={"x": (-1, 1)}`.

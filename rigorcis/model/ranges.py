@@ -38,9 +38,12 @@ def jacobian(
     for row in rows:
         # 1/x says nothing about log(x) unless log(x) is defined.
         _natural(row, ranges, known)
-    return tuple(
-        tuple(Interval.of(*_natural(derivative(row, name), ranges, known)) for name in names) for row in rows
-    )
+    try:
+        slopes = [[_natural(derivative(row, name), ranges, known) for name in names] for row in rows]
+    except DomainError as error:
+        # The rows are defined, so this must not pass for a proof that they are not.
+        raise DomainError(f"a slope has no bound: {error}") from None
+    return tuple(tuple(Interval.of(*slope) for slope in row) for row in slopes)
 
 
 def bounds(expr: Expr, box: Ranges) -> Range:

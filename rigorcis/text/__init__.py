@@ -7,7 +7,14 @@ a stated limit, no file is left half written, and every failure is an `InputErro
 from rigorcis.text import limits
 from rigorcis.text.files import atomic_file, atomic_write, decode, ensure_writable, read_bytes
 from rigorcis.text.messages import printable, quoted, suggestion
-from rigorcis.text.numbers import exact, format_number, parse_number, plain_signs, simplest_between
+from rigorcis.text.numbers import (
+    exact,
+    format_number,
+    parse_number,
+    plain_signs,
+    simplest_between,
+    without_comma,
+)
 
 __all__ = [
     "atomic_file",
@@ -24,4 +31,5 @@ __all__ = [
     "read_bytes",
     "simplest_between",
     "suggestion",
+    "without_comma",
 ]

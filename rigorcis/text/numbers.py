@@ -49,14 +49,25 @@ def parse_number(text: str) -> Fraction:
     if plain.lstrip("+-").lower() in ("inf", "infinity", "∞", "nan"):
         raise InputError(f"{quoted(plain)} is not a finite number. Write a finite one.")
     if re.fullmatch(r"[+-]?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?", plain):
-        raise InputError(f"{quoted(plain)} has a decimal comma. Write {quoted(plain.replace(',', '.'))}.")
+        raise InputError(f"{quoted(plain)} has a decimal comma. Write {without_comma(plain)}.")
     raise InputError(f"{quoted(plain)} is not a number. Write a decimal such as -0.25 or 1e-3, or p/q.")
+
+
+def without_comma(number: str) -> str:
+    """What to write in place of a number with a comma in it. Both readings are offered for `1,500`."""
+    point = quoted(number.replace(",", "."))
+    if re.fullmatch(r"[+-]?[1-9][0-9]{,2},[0-9]{3}", number):
+        return f"{point} ({quoted(number.replace(',', ''))} if the comma separates thousands)"
+    return point
 
 
 def exact(value: object) -> Fraction:
     """The number that a Python or numpy value stands for. A float stands for its shortest decimal."""
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, float):
+        # str() of a numpy double follows numpy's print options, which can drop digits.
+        return parse_number(repr(float(value)))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
         return parse_number(str(value))
     raise InputError(f"{quoted(value)} is not a number. Give an int, a float, a Fraction or a string.")

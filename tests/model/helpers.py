@@ -1,4 +1,4 @@
-"""Small problems, random expressions, and a reading of expressions that shares no code with ours."""
+"""Small problems, verdicts on them, and a reading of expressions that shares no code with ours."""
 
 import ast
 import operator
@@ -6,10 +6,11 @@ import warnings
 from fractions import Fraction
 
 import flint
-from hypothesis import strategies as st
 
+from rigorcis import certifier
 from rigorcis.errors import InputWarning
 from rigorcis.model import Problem
+from rigorcis.text import format_number
 from tests.interval import oracle
 
 
@@ -46,25 +47,19 @@ def quietly(function, *arguments):
         return function(*arguments)
 
 
-UNARY = ["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "abs"]
-
-
-def _compound(parts):
-    return st.one_of(
-        st.builds("({} {} {})".format, parts, st.sampled_from("+-*/"), parts),
-        st.builds("{} {} {}".format, parts, st.sampled_from("+-*/"), parts),
-        st.builds("{}({})".format, st.sampled_from(UNARY), parts),
-        st.builds("{}({}, {})".format, st.sampled_from(["min", "max"]), parts, parts),
-        st.builds("max({}, {}, {})".format, parts, parts, parts),
-        st.builds("({})**{}".format, parts, st.sampled_from(["0", "1", "2", "3", "-1", "-2", "1.5", "y"])),
-        st.builds("-{}".format, parts),
-    )
-
-
-def texts(*names):
-    """Expressions that are Python as well."""
-    leaves = st.sampled_from([*names, *names, "0", "1", "2", "0.1", "pi"])
-    return _compound(st.recursive(leaves, _compound, max_leaves=6))
+def verdict(read, state=None, control=None):
+    """What the certifier says to the claim that one box, or none, is invariant under a box of inputs."""
+    control = control or [(u.inner[0],) * 2 for u in read.inputs]
+    axes = [sorted(set(map(Fraction, side))) for side in state or [()] * len(read.states)]
+    claim = {
+        "kind": "inner",
+        "margin": "0",
+        "coordinates": [list(map(format_number, axis)) for axis in axes],
+        "input_sets": [[{"box": [list(map(format_number, side)) for side in control]}]] if state else [],
+        "boxes": [[*(index for axis in axes for index in (0, len(axis) - 1)), 0]] if state else [],
+    }
+    head = {"format": "rigorcis-certificate", "version": 1}
+    return certifier.check(head | {"problem": read.to_document(), "claims": [claim]}).verdict
 
 
 _BINARY = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
@@ -75,7 +70,10 @@ class Undecided(Exception):
 
 
 def true_value(text, **point):
-    """Very tight bounds on the value, by Python's parser and Arb's arithmetic."""
+    """Very tight bounds on the value, by Python's parser and Arb's arithmetic.
+
+    A name stands for a number, or for another expression.
+    """
     tree = ast.parse(text, mode="eval").body
     return oracle.ends(lambda: _value(tree, point))
 
@@ -84,10 +82,12 @@ def _value(node, point):
     match node:
         case ast.Constant(value):
             result = oracle.ball(Fraction(str(value)))
+        case ast.Name(name) if isinstance(point.get(name), str):
+            result = _value(ast.parse(point[name], mode="eval").body, point)
         case ast.Name(name):
             result = flint.arb.pi() if name == "pi" else oracle.ball(point[name])
-        case ast.UnaryOp(_, operand):
-            result = -_value(operand, point)
+        case ast.UnaryOp(sign, operand):
+            result = _value(operand, point) * (-1 if isinstance(sign, ast.USub) else 1)
         case ast.BinOp(left, operation, right):
             result = _BINARY.get(type(operation), pow)(_value(left, point), _value(right, point))
         case ast.Call(ast.Name(name), arguments):

@@ -1,13 +1,15 @@
+import random
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 
 from rigorcis.errors import InputError
 from rigorcis.interval import DomainError, Interval
 from rigorcis.model import bounds, derivative, evaluate, jacobian
-from tests.model.helpers import UNARY, Undecided, box, expression, texts, true_value
+from tests.model import generate
+from tests.model.generate import UNARY
+from tests.model.helpers import Undecided, box, expression, true_value
 
 
 @pytest.mark.parametrize(
@@ -56,50 +58,45 @@ def test_exact_numbers_stop_growing():
     assert lo < sum(1 / (x + k) for k in range(60)) < hi < lo + Fraction(1, 2**100)
 
 
-@st.composite
-def boxes_with_points(draw):
-    """A box in x and y, and two points of it."""
-    grid = st.integers(0, 4).map(lambda k: Fraction(k, 4))
-    sides, first, second = {}, {}, {}
-    for name in "xy":
-        lo = Fraction(draw(st.integers(-20, 20)), 10)
-        width = draw(st.sampled_from([Fraction(1, 10), Fraction(1), Fraction(3), Fraction(0)]))
-        sides[name] = lo, lo + width
-        first[name], second[name] = lo + width * draw(grid), lo + width * draw(grid)
-    return sides, first, second
+def random_cases(seed):
+    """The text of an expression, the expression, a box in x and y, and two points of it."""
+    rng = random.Random(seed)
+    for _ in range(300):
+        text, sides, first, second = generate.text(rng, "x", "y"), {}, {}, {}
+        for name in "xy":
+            lo, width = generate.number(rng), Fraction(rng.choice([0, 1, 1, 10, 30]), 10)
+            sides[name] = lo, lo + width
+            first[name], second[name] = (lo + width * rng.randint(0, 4) / 4 for _ in range(2))
+        try:
+            expr = expression(text)
+        except InputError:
+            continue
+        yield text, expr, sides, first, second
 
 
-def parsed(text):
-    try:
-        return expression(text)
-    except InputError:
-        assume(False)
+@pytest.mark.parametrize("seed", range(1))
+def test_bounds_hold_at_every_point(seed):
+    compared = 0
+    for text, expr, sides, *points in random_cases(seed):
+        with suppress(DomainError, Undecided):
+            lo, hi = bounds(expr, sides)
+            for below, above in (true_value(text, **point) for point in points):
+                assert max(lo, below) <= min(hi, above), (text, sides)
+            compared += 1
+    assert compared > 100
 
 
-@settings(max_examples=400)
-@given(texts("x", "y"), boxes_with_points())
-def test_bounds_hold_at_every_point(text, case):
-    sides, *points = case
-    try:
-        lo, hi = bounds(parsed(text), sides)
-        values = [true_value(text, **point) for point in points]
-    except (DomainError, Undecided):
-        assume(False)
-    assert all(lo <= above and below <= hi for below, above in values)
-
-
-@settings(max_examples=400)
-@given(texts("x", "y"), boxes_with_points())
-def test_the_jacobian_holds_every_slope(text, case):
-    sides, p, q = case
-    try:
-        (row,) = jacobian([parsed(text)], "xy", {name: Interval.of(*side) for name, side in sides.items()})
-        (p_lo, p_hi), (q_lo, q_hi) = true_value(text, **p), true_value(text, **q)
-    except (DomainError, Undecided):
-        assume(False)
-    change = sum(slope * (p[name] - q[name]) for slope, name in zip(row, "xy", strict=True))
-    assert change.lo <= p_hi - q_lo
-    assert p_lo - q_hi <= change.hi
+@pytest.mark.parametrize("seed", range(1, 2))
+def test_the_jacobian_holds_every_slope(seed):
+    compared = 0
+    for text, expr, sides, p, q in random_cases(seed):
+        with suppress(DomainError, Undecided):
+            (row,) = jacobian([expr], "xy", {name: Interval.of(*side) for name, side in sides.items()})
+            (p_lo, p_hi), (q_lo, q_hi) = true_value(text, **p), true_value(text, **q)
+            change = sum(slope * (p[name] - q[name]) for slope, name in zip(row, "xy", strict=True))
+            assert max(change.lo, p_lo - q_hi) <= min(change.hi, p_hi - q_lo), (text, sides)
+            compared += 1
+    assert compared > 100
 
 
 @pytest.mark.parametrize(
@@ -135,6 +132,12 @@ def test_slopes_at_kinks(text, side, slopes):
 def test_no_jacobian_without_a_function_and_a_slope(text, side):
     with pytest.raises(DomainError):
         jacobian([expression(text)], ["x"], {"x": Interval.of(*side)})
+
+
+def test_a_slope_that_fails_does_not_make_the_function_undefined():
+    with pytest.raises(DomainError) as caught:
+        jacobian([expression("sqrt(x)")], ["x"], {"x": Interval.of(0)})
+    assert not caught.value.certain
 
 
 def test_a_kink_has_no_second_derivative():

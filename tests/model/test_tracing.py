@@ -1,18 +1,19 @@
 import math
+import random
 import re
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.sparse
-from hypothesis import assume, given
 
 from rigorcis import functions
 from rigorcis.errors import InputError, InputWarning
 from rigorcis.interval import DomainError
 from rigorcis.model import Problem, bounds, load
-from rigorcis.model.printer import to_text
-from tests.model.helpers import Undecided, box, expression, quietly, texts, true_value
+from tests.model import generate
+from tests.model.helpers import Undecided, expression, quietly, true_value
 
 A, B = np.array([[1, 0.1], [0, 1]]), np.array([[0.005], [0.1]])
 PLANE = {"states": {"x": (-1, 1), "y": (-2, 2)}, "inputs": {"u": (-1, 1)}}
@@ -49,6 +50,9 @@ def in_place(x, u):
         (lambda x, u: [np.pi * x[0], functions.pi * x[1]], ["3.141592653589793*x", "pi*y"]),
         (lambda x, u: [np.deg2rad(x[0]), np.log10(x[1])], ["x*pi/180", "log(y)/log(10)"]),
         (lambda x, u: [0 * np.log(x[0]), x[1] / x[1]], ["0*log(x)", "y/y"]),
+        (lambda x, u: np.maximum(np.dot(A, x), 0), ["max(x + 0.1*y, 0)", "max(y, 0)"]),
+        (lambda x, u, dt=0.5: x + dt * u, ["x + 0.5*u", "y + 0.5*u"]),
+        (lambda state, control, w: (s + control for s in state), ["x + u", "y + u"]),
         (in_place, ["u + x", "y"]),
     ],
 )
@@ -60,6 +64,13 @@ def into_floats(x, u):
     result = np.zeros(2)
     result[0] = x[0]
     return result
+
+
+def with_a_fallback(x, u):
+    try:
+        return [math.sqrt(x[0]), 0]
+    except ValueError:
+        return [0, 0]
 
 
 def many_steps(x, u):
@@ -89,6 +100,18 @@ def many_steps(x, u):
         (lambda x, u: [x[0]], "1 values for 2 states"),
         (lambda x, u: None, "must return"),
         (lambda x: x, "f(x, u)"),
+        (lambda u, x: u + x, "argument 'u' would be given the states"),
+        (lambda x, y: x + y, "argument 'y' would be given the inputs"),
+        (lambda t, x, u: x, "argument 'x' would be given the inputs"),
+        (lambda x1, x2, u: [x1 + x2, x2 + u], "argument 'u' would be given the disturbances"),
+        (lambda x, u, dt: x + dt * u, "argument 'dt' would be given the disturbances"),
+        (lambda x, u, w: [u + w, x], "empty array"),
+        (lambda x, u: x + random.random(), "Declare noise as a disturbance"),
+        (with_a_fallback, "for math.sin"),
+        (lambda x, u: [x[0] ^ 2, 0], "Write **"),
+        (lambda x, u: A * x, "write @"),
+        (lambda x, u: np.interp(x, [0, 1], [0, 2]), "cannot be traced"),
+        (lambda x, u: np.add(x, 1, where=[True, False], out=x), "where="),
         ("x + u", "not a function"),
         (many_steps, "20,000 characters"),
     ],
@@ -96,6 +119,11 @@ def many_steps(x, u):
 def test_what_cannot_be_traced_says_what_to_write(function, message):
     with pytest.raises(InputError, match=re.escape(message)):
         traced(function)
+
+
+def test_a_default_is_not_replaced_by_the_disturbance():
+    with pytest.raises(InputError, match="argument 'dt' would be given the disturbances"):
+        Problem.from_function(lambda x, u, dt=0.1: x + dt * u, **PLANE, disturbances=[(0, 1)])
 
 
 def test_an_error_of_the_model_itself_is_left_alone():
@@ -189,15 +217,18 @@ def test_the_same_model_can_be_simulated():
     assert float(functions.cos(functions.pi / 3)) == 0.5
 
 
-@given(texts("x", "y"))
-def test_a_printed_expression_has_the_same_value(text):
-    point = {"x": Fraction(3, 10), "y": Fraction(7, 10)}
-    try:
-        expr = expression(text)
-        below, above = true_value(text, **point)
-        bounds(expr, box(**{name: (value, value) for name, value in point.items()}))
-    except (InputError, DomainError, Undecided):
-        assume(False)
-    lo, hi = bounds(expression(to_text(expr)), box(**{name: (value, value) for name, value in point.items()}))
-    assert lo <= above
-    assert below <= hi
+@pytest.mark.parametrize("seed", range(1))
+def test_a_traced_expression_has_the_value_that_python_gives_it(seed):
+    rng, compared = random.Random(seed), 0
+    library = vars(functions) | {"min": functions.minimum, "max": functions.maximum}
+    for _ in range(200):
+        text, point = generate.text(rng, "x", "y"), {name: generate.number(rng) for name in "xy"}
+        # Python would work on plain numbers in floats.
+        source = re.sub(r"[\d.]+", r"(0*x + \g<0>)", text)
+        with suppress(InputError, DomainError, Undecided):
+            model = traced(eval(f"lambda s, u: (lambda x, y: [{source}, 0])(*s)", library))
+            lo, hi = bounds(model.dynamics[0], {name: (value, value) for name, value in point.items()})
+            below, above = true_value(text, **point)
+            assert max(lo, below) <= min(hi, above), text
+            compared += 1
+    assert compared > 80

@@ -40,6 +40,7 @@ def test_a_number_means_what_it_says(text, value):
         ("-inf", "finite"),
         ("NaN", "finite"),
         ("0,5", "Write '0.5'"),
+        ("1,500", "'1.500' .'1500' if"),
         *((text, "not a number") for text in ("", ".", "e3", "1_0", "1 0", "10²", "١", "0x1", "1/-2", "--1")),
     ],
     ids=lambda item: item[:12],
@@ -52,6 +53,11 @@ def test_what_is_no_number_is_refused(text, cause):
 @pytest.mark.parametrize("value", [0.1, np.float64(0.1), np.float32(0.1), Decimal("0.1"), "1/10"])
 def test_a_float_is_its_shortest_decimal(value):
     assert exact(value) == Fraction(1, 10)
+
+
+def test_the_print_options_of_numpy_lose_no_digits():
+    with np.printoptions(legacy="1.13"):
+        assert exact(np.float64(1 / 3)) == Fraction("0.3333333333333333")
 
 
 def test_a_numpy_integer_cannot_overflow_later():

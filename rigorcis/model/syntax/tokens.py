@@ -33,6 +33,8 @@ _ASCII_NAME = re.compile(r"\w*", re.ASCII)
 _REMEDIES = {
     "<>=≠": "A constraint is a <= b or a >= b. Elsewhere, use min, max or abs in place of a comparison.",
     "[]{}": "Use round brackets, and give each variable a name of its own, such as x1.",
+    "'’′": "There are no derivatives or transposes. Give a derivative a state of its own.",
+    "&": "Write each constraint as an entry of its own.",
     "|": "Write abs(x) for |x|.",
     "√": "Write sqrt(x).",
     "°": "Angles are in radians: write 30*pi/180.",

@@ -1,6 +1,5 @@
 """The grammar of docs/certificate.md, one method per rule. Text is parsed, never executed."""
 
-import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,9 +10,10 @@ from rigorcis.interval import DomainError
 from rigorcis.model import algebra
 from rigorcis.model.expression import Expr, Pi
 from rigorcis.model.ranges import constant_bounds
-from rigorcis.model.scope import SPELLINGS, Meaning, Scope
-from rigorcis.model.tokens import SUPERSCRIPTS, ExpressionError, Kind, Token, tokenize
-from rigorcis.text import limits, parse_number, plain_signs, quoted
+from rigorcis.model.syntax.cursor import Cursor
+from rigorcis.model.syntax.scope import SPELLINGS, Meaning, Scope
+from rigorcis.model.syntax.tokens import ExpressionError, Kind, Token
+from rigorcis.text import limits, parse_number, quoted
 
 
 @dataclass(frozen=True)
@@ -47,37 +47,20 @@ def parse_constraint(text: str, scope: Scope) -> Parsed:
     return parser.finish(parser.constraint())
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, text: str, scope: Scope, roles: Collection[str]) -> None:
-        _check_length(text)
-        self.text, self.scope, self.roles = text, scope, roles
-        self.tokens = tokenize(text, scope.names)
-        self.index = self.level = self.nesting = 0
+        super().__init__(text, scope.names)
+        self.scope, self.roles = scope, roles
+        self.level = self.nesting = 0
         self.size = len(self.tokens) - 1
         self.doubts: list[str] = []
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def take(self, *operators: str) -> Token | None:
-        token = self.tokens[self.index]
-        if token.text not in operators:
-            return None
-        self.index += 1
-        return token
 
     def finish(self, part: _Part) -> Parsed:
         if self.next.kind is not Kind.END:
             raise self.unexpected()
-        plain, at = plain_signs(self.text), self.tokens[0].start
-        pieces: list[str] = []
-        for token in self.tokens[:-1]:
-            pieces += plain[at : token.start], token.text
-            at = token.end
-        text = "".join(pieces)
-        _check_length(text)
-        return Parsed(text, part.expr, part.rational, self.size, self.nesting, tuple(self.doubts))
+        return Parsed(
+            self.plain_text(), part.expr, part.rational, self.size, self.nesting, tuple(self.doubts)
+        )
 
     def constraint(self) -> _Part:
         start = self.next.start
@@ -135,8 +118,7 @@ class _Parser:
         operator = self.take("^", "**")
         if not operator:
             return base
-        # MATLAB groups powers from the left, and x²^3 looks as if it did.
-        if raised_by and any(self.text[token.start] in "." + SUPERSCRIPTS for token in (raised_by, operator)):
+        if raised_by and any(map(self.groups_from_the_left, (raised_by, operator))):
             raise ExpressionError("this power of a power can be read two ways. Add brackets.", operator.start)
         with self.nested():
             exponent = self.signed(operator)
@@ -191,14 +173,14 @@ class _Parser:
             raise ExpressionError(self.scope.unknown_name(token.text), token.start)
         if "pi" in self.scope.names:
             raise self.fault(token.start, "is hidden by the declared name pi. Write pi, or rename that.")
-        self.tokens[self.index - 1] = token._replace(text="pi")
+        self.respell("pi")
         return _Part(Pi())
 
     def call(self, token: Token) -> _Part:
         function = SPELLINGS.get(token.text)
         if function is None:
             raise ExpressionError(self.scope.unknown_function(token.text), token.start)
-        self.tokens[self.index - 1] = token._replace(text=function)
+        self.respell(function)
         bracket = self.next
         self.index += 1
         with self.nested():
@@ -230,24 +212,12 @@ class _Parser:
                 "Put a space after each comma, or write a point for a decimal comma."
             )
 
-    def may_be_decimal(self, comma: int) -> bool:
-        before, _, after = self.tokens[comma - 1 : comma + 2]
-        return bool(re.fullmatch(r"[0-9]+,[0-9]+([eE].*)?", self.text[before.start : after.end]))
-
-    def close(self, bracket: Token) -> None:
-        if self.take(")"):
-            return
-        if self.next.kind is Kind.END:
-            message = f"the bracket at {self.excerpt(bracket.start)} is never closed. Add ')'."
-            raise ExpressionError(message, bracket.start)
-        raise self.unexpected()
-
     def build(self, start: int, operands: list[_Part], make: Callable[[], Expr]) -> _Part:
         """The part that `make` builds. Pass no operands for an operation that gives no rational constant."""
         try:
             expr = make()
             if not expr.names:
-                constant_bounds(expr, self.scope.constants)
+                _check_constant(expr, self.scope)
         except DomainError as error:
             state = "is undefined" if error.certain else "cannot be evaluated"
             raise self.fault(start, f"{state}: {error}. Check its numbers and parameters.") from None
@@ -281,16 +251,6 @@ class _Parser:
                 self.next.start,
             )
 
-    def term(self, start: int) -> str:
-        return quoted(self.text[start : self.tokens[self.index - 1].end])
-
-    def excerpt(self, start: int) -> str:
-        return quoted(self.text[start : start + 20])
-
-    def fault(self, start: int, complaint: str) -> ExpressionError:
-        """A complaint about the text from `start` to the last token taken."""
-        return ExpressionError(f"{self.term(start)} {complaint}", start)
-
     def not_affine(self, start: int, name: str | None) -> ExpressionError:
         return self.fault(
             start,
@@ -299,34 +259,12 @@ class _Parser:
             "input a state.",
         )
 
-    def decimal_comma(self, comma: int) -> ExpressionError:
-        before, _, after = self.tokens[comma - 1 : comma + 2]
-        written = self.text[before.start : after.end]
-        return ExpressionError(
-            f"{quoted(written)} looks like a decimal comma. Write {quoted(written.replace(',', '.'))}, "
-            "or put a space after a comma between arguments.",
-            before.start,
-        )
 
-    def unexpected(self) -> ExpressionError:
-        """The error for a token that follows a complete expression."""
-        before, token = self.tokens[self.index - 1], self.next
-        if token.text == "," and self.may_be_decimal(self.index):
-            return self.decimal_comma(self.index)
-        if token.text == ",":
-            message = "a comma belongs only between the arguments of min or max. Remove it."
-        elif token.text == ")":
-            message = "a ')' has no '(' before it. Remove it, or add the other."
-        elif token.kind is Kind.OPERATOR and token.text != "(":
-            message = f"{quoted(token.text)} cannot stand here. A comparison is the whole of a constraint."
-        else:
-            left, right = self.text[before.start : before.end], self.text[token.start : token.end]
-            message = f"an operator is missing in {quoted(self.text[before.start : token.end])}."
-            if before.kind is token.kind is Kind.NUMBER or right.startswith("_"):
-                message += " Write a number with one point at most, and no spaces or separators."
-            else:
-                message += f" Write {quoted(f'{left}*{right}')} for a product."
-        return ExpressionError(message, token.start)
+def _check_constant(expr: Expr, scope: Scope) -> None:
+    """A constant must be defined, and no larger than a rational one can be."""
+    lo, hi = constant_bounds(expr, scope.constants)
+    if expr.depth and int(max(-lo, hi)).bit_length() > limits.RATIONAL_BITS:
+        raise DomainError(f"it is too large, past the limit of 2^{limits.RATIONAL_BITS}")
 
 
 def _integer_power(base: _Part, exponent: int) -> Expr:
@@ -334,11 +272,3 @@ def _integer_power(base: _Part, exponent: int) -> Expr:
     if base.rational and algebra.value_of(expr) is None and base.expr is not algebra.ZERO:
         raise algebra.too_many_bits()
     return expr
-
-
-def _check_length(text: str) -> None:
-    if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise ExpressionError(
-            f"the expression is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters. "
-            "Shorten it, for example with parameters."
-        )

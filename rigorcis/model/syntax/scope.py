@@ -20,17 +20,33 @@ SPELLINGS = {name: name for name in FUNCTIONS if name != "pow"} | {
 }
 
 _FUNCTION_REMEDIES = {
-    "pow": "Write a^b.",
-    "power": "Write a^b.",
-    "log10": "Write log(x)/log(10).",
-    "log2": "Write log(x)/log(2).",
-    "atan2": "Write atan(y/x), which is the same where x > 0.",
-    "arctan2": "Write atan(y/x), which is the same where x > 0.",
-    "sign": "It jumps, and every function here is continuous. Write tanh(k*x) with a large k.",
-    "sat": "Write min(max(x, lo), hi).",
-    "clip": "Write min(max(x, lo), hi).",
-    "cot": "Write cos(x)/sin(x).",
-    "sec": "Write 1/cos(x).",
+    name: remedy
+    for names, remedy in {
+        "pow power": "Write a^b.",
+        "square sqr": "Write x^2.",
+        "cbrt nthroot": "Write x^(1/3), which is defined for x >= 0.",
+        "hypot norm": "Write sqrt(x^2 + y^2).",
+        "log10 lg": "Write log(x)/log(10).",
+        "log2": "Write log(x)/log(2).",
+        "log1p": "Write log(1 + x).",
+        "expm1": "Write exp(x) - 1.",
+        "exp2": "Write 2^x.",
+        "atan2 arctan2": "Write atan(y/x), which is the same where x > 0.",
+        "asinh arcsinh": "Write log(x + sqrt(x^2 + 1)).",
+        "acosh arccosh": "Write log(x + sqrt(x^2 - 1)).",
+        "atanh arctanh": "Write log((1 + x)/(1 - x))/2.",
+        "sind cosd tand deg2rad radians": "Angles are in radians: write sin(x*pi/180) for x in degrees.",
+        "cot": "Write cos(x)/sin(x).",
+        "sec": "Write 1/cos(x).",
+        "csc": "Write 1/sin(x).",
+        "sinc": "Write sin(x)/x, which is undefined at 0.",
+        "sat clip clamp": "Write min(max(x, lo), hi).",
+        "relu": "Write max(x, 0).",
+        "sign sgn heaviside step": "It jumps, and no function here does. Write tanh(k*x) for a steep step.",
+        "floor ceil round mod rem if where": "It jumps, and no function here does. Use min, max or abs.",
+        "rand randn random uniform normal": "Declare the range of the noise under [disturbances].",
+    }.items()
+    for name in names.split()
 }
 
 
@@ -65,6 +81,8 @@ class Scope:
             return f"{quoted(name)} is not a finite number. Write a finite one."
         if name == "e":
             return "unknown name 'e'. Write exp(x) for e^x, or declare e under [parameters]."
+        if name == "t":
+            return "unknown name 't'. There is no clock: declare what varies with time under [disturbances]."
         close = suggestion(name, ["pi", *self.names])
         # A Cyrillic х looks just like an x.
         letter = next((f" (with {unicodedata.name(c, 'a foreign letter')})" for c in name if c > "z"), "")
@@ -72,7 +90,12 @@ class Scope:
 
     def unknown_function(self, name: str) -> str:
         if name in self.names or name in ("pi", "π"):
-            return f"{quoted(name)} is not a function. Write * before the bracket for a product."
+            return (
+                f"{quoted(name)} is not a function. Write * before the bracket for a product, "
+                "and leave out a time index such as (k)."
+            )
+        if f"{name}1" in self.names:
+            return f"{quoted(name)} is not a vector. Write {quoted(name + '1')} for its first entry."
         known = " ".join(dict.fromkeys(SPELLINGS.values()))
         remedy = _FUNCTION_REMEDIES.get(name) or f"{suggestion(name, SPELLINGS)} The functions are: {known}."
         return f"unknown function {quoted(name)}. {remedy.lstrip()}"

@@ -11,10 +11,15 @@ from bisect import bisect_left
 from typing import Any
 
 from rigorcis.errors import InputError
-from rigorcis.model.source import Source, Written
-from rigorcis.text import limits, plain_signs, quoted
+from rigorcis.model.reading.source import Source, Written
+from rigorcis.text import limits, plain_signs, quoted, without_comma
 
 Table = dict[str, Any]
+
+NEXT_VALUE = (
+    "A row is named after its state and gives the next value, not the derivative: "
+    'for an Euler step write x = "x + dt*(...)".'
+)
 
 _SPACE = re.compile(r"[ \t]*+(?:#[^\n]*+)?")
 _LINES = re.compile(r"(?:[ \t\n]++|#[^\n]*+)*+")
@@ -32,6 +37,7 @@ _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 _DECIMAL = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?{_DIGITS})?")
 _RADIX = re.compile(r"0x[0-9a-fA-F](?:_?[0-9a-fA-F]){,99}|0o[0-7](?:_?[0-7]){,99}|0b[01](?:_?[01]){,99}")
 _FLAT_ARRAY = re.compile(r"\[([^\[\]{}\"']*+)\]")
+_DERIVATIVE_KEY = re.compile(r"\w++'++[ \t]*+=")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eE][+-]?[0-9]++)?")
 
 # A problem nests three deep, and no list or table of one has more entries than this.
@@ -103,6 +109,8 @@ class _Reader:
         start = self.at
         *path, key = self.key()
         if not self.take("="):
+            if _DERIVATIVE_KEY.match(self.text, start):
+                raise self.error(f"a name cannot end in a prime. {NEXT_VALUE}")
             raise self.error(
                 f"{self.rest(start)} is not of the form name = value. Write an expression in quotes, "
                 'in """triple quotes""" if it spans lines, and a comment after #.'
@@ -257,7 +265,7 @@ class _Reader:
 
     def decimal_comma(self, word: str) -> InputError:
         return self.error(
-            f"{quoted(word)} looks like a decimal comma. Write {quoted(word.replace(',', '.'))}, "
+            f"{quoted(word)} looks like a decimal comma. Write {without_comma(word)}, "
             "or put a space after every comma of a list."
         )
 

@@ -14,23 +14,42 @@ import numpy as np
 from rigorcis.errors import InputError
 from rigorcis.interval import DomainError
 from rigorcis.model import algebra
-from rigorcis.model.expression import Expr, Pi
-from rigorcis.model.printer import to_text
+from rigorcis.model.expression import Expr
 from rigorcis.model.ranges import bounds
-from rigorcis.model.scope import SPELLINGS
-from rigorcis.text import exact, limits, quoted
+from rigorcis.model.syntax.printer import to_text
+from rigorcis.model.syntax.scope import SPELLINGS
+from rigorcis.model.tracing.operations import OPERATIONS
+from rigorcis.text import exact, quoted
 
-_TRACING = ContextVar("tracing", default=False)
+# While a model is traced, the steps of it that have been refused.
+_REFUSALS: ContextVar[list[InputError] | None] = ContextVar("refusals", default=None)
 
 
 @contextmanager
 def tracing() -> Iterator[None]:
-    """While this lasts, `elementary` keeps a function of a plain number exact."""
-    token = _TRACING.set(True)
+    """While this lasts, `elementary` keeps a function of a plain number exact.
+
+    A refused step fails the whole block. Otherwise a model with `try` and `except` would be traced along
+    its fallback, and numpy would put its own errors in place of ours.
+    """
+    refusals: list[InputError] = []
+    token = _REFUSALS.set(refusals)
     try:
         yield
+    except Exception:
+        if not refusals:
+            raise
     finally:
-        _TRACING.reset(token)
+        _REFUSALS.reset(token)
+    if refusals:
+        raise refusals[0]
+
+
+def _refusal(message: str) -> InputError:
+    error = InputError(message)
+    if (refusals := _REFUSALS.get()) is not None:
+        refusals.append(error)
+    return error
 
 
 def to_expr(value: object) -> Expr:
@@ -39,58 +58,6 @@ def to_expr(value: object) -> Expr:
     return value.expr if isinstance(value, Symbol) else algebra.number(exact(value))
 
 
-def _power(base: Expr, exponent: Expr) -> Expr:
-    value = algebra.value_of(exponent)
-    if value is None or value.denominator != 1:
-        return algebra.call("pow", base, exponent)
-    if abs(value) > limits.POWER:
-        raise InputError(f"a power is past the limit of ±{limits.POWER:,}. Use a smaller one.")
-    return algebra.power(base, value.numerator)
-
-
-def _clip(x: Expr, lo: Expr, hi: Expr) -> Expr:
-    return algebra.call("min", algebra.call("max", x, lo), hi)
-
-
-def _radians(x: Expr) -> Expr:
-    return algebra.divide(algebra.multiply(x, Pi()), algebra.number(180))
-
-
-def _degrees(x: Expr) -> Expr:
-    return algebra.divide(algebra.scale(180, x), Pi())
-
-
-def _logarithm(base: int, x: Expr) -> Expr:
-    return algebra.divide(algebra.call("log", x), algebra.call("log", algebra.number(base)))
-
-
-# By the names of numpy's ufuncs.
-_OPERATIONS: dict[str, Callable[..., Expr]] = {
-    **{name: partial(algebra.call, function) for name, function in SPELLINGS.items()},
-    "add": algebra.add,
-    "subtract": algebra.subtract,
-    "multiply": algebra.multiply,
-    "divide": algebra.divide,
-    "power": _power,
-    "float_power": _power,
-    "negative": partial(algebra.scale, -1),
-    "positive": lambda x: x,
-    "conjugate": lambda x: x,
-    "square": lambda x: algebra.power(x, 2),
-    "reciprocal": partial(algebra.divide, algebra.ONE),
-    "hypot": lambda x, y: algebra.call("sqrt", algebra.add(algebra.power(x, 2), algebra.power(y, 2))),
-    "expm1": lambda x: algebra.subtract(algebra.call("exp", x), algebra.ONE),
-    "log1p": lambda x: algebra.call("log", algebra.add(algebra.ONE, x)),
-    "log2": partial(_logarithm, 2),
-    "log10": partial(_logarithm, 10),
-    "fmin": partial(algebra.call, "min"),
-    "fmax": partial(algebra.call, "max"),
-    "clip": _clip,
-    "radians": _radians,
-    "deg2rad": _radians,
-    "degrees": _degrees,
-    "rad2deg": _degrees,
-}
 _COMPARISONS = {
     "less": operator.lt,
     "less_equal": operator.le,
@@ -102,23 +69,26 @@ _COMPARISONS = {
 
 
 def _scalar(name: str, *values: object) -> Any:
-    operands = [to_expr(value) for value in values]
     if name in _COMPARISONS:
-        return _compare(name, *operands)
-    if name not in _OPERATIONS:
-        raise InputError(
+        return _compare(name, *map(to_expr, values))
+    if name == "bitwise_xor":
+        raise _refusal("in Python, ^ is not a power. Write **, as in x[0]**2.")
+    if name not in OPERATIONS:
+        raise _refusal(
             f"{quoted(name)} cannot be applied to a variable of a model. Use + - * / ** and the functions "
             f"{' '.join(dict.fromkeys(SPELLINGS.values()))}, from numpy or rigorcis.functions."
         )
     try:
-        return Symbol(_OPERATIONS[name](*operands))
+        return Symbol(OPERATIONS[name](*map(to_expr, values)))
     except DomainError as error:
-        raise InputError(f"{error}. Take fewer integration steps, or round the model's numbers.") from None
+        raise _refusal(f"{error}. Take fewer integration steps, or round the model's numbers.") from None
+    except InputError as error:
+        raise _refusal(f"in the model, {error}") from None
 
 
 def _compare(name: str, left: Expr, right: Expr) -> bool:
     if names := left.names | right.names:
-        raise InputError(
+        raise _refusal(
             f"the model compares or branches on {quoted(min(names))}, which has no single value. "
             "In place of if, min(), max() or np.where, write abs, minimum, maximum or clip from "
             "rigorcis.functions."
@@ -155,13 +125,15 @@ def apply(name: str, *values: object) -> Any:
 def elementary(function: np.ufunc, *values: object) -> Any:
     """The function traced if a model is being traced or an argument is a symbol, and otherwise numpy's."""
     arrays = map(np.asarray, values)
-    if _TRACING.get() or any(array.dtype == object for array in arrays):
+    if _REFUSALS.get() is not None or any(array.dtype == object for array in arrays):
         return apply(function.__name__, *values)
     return function(*values)
 
 
-def _ufunc(_: object, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> Any:
-    (out,) = options.pop("out", [None])
+def _ufunc(_self: object, ufunc: np.ufunc, method: str, *inputs: object, **options: Any) -> Any:
+    if options.get("where", True) is not True:
+        raise _refusal("the option where= cannot be traced. Index the array instead.")
+    out, *_ = options.pop("out", [None])
     if out is not None and out.dtype != object:
         raise _not_a_float("a variable")
     if ufunc.signature is None:
@@ -174,7 +146,7 @@ def _ufunc(_: object, ufunc: np.ufunc, method: str, *inputs: object, **options: 
 
 
 def _not_a_float(what: str) -> InputError:
-    return InputError(
+    return _refusal(
         f"the model turns {what} into one number, as math.sin, float() and storing into np.zeros(n) do. "
         "Write np.sin or rigorcis.functions.sin for math.sin, and collect results in a list or in "
         "np.zeros_like(x)."
@@ -207,6 +179,7 @@ class Symbol:
     __eq__, __ne__ = _operator("equal"), _operator("not_equal")
     __mod__ = __rmod__ = _operator("%")
     __floordiv__ = __rfloordiv__ = _operator("//")
+    __xor__ = __rxor__ = _operator("bitwise_xor")
     __round__ = _operator("round")
     __array_ufunc__ = _ufunc
 
@@ -233,7 +206,7 @@ class Symbol:
         return int(float(self))
 
     def __hash__(self) -> NoReturn:
-        raise InputError("the model looks a variable up in a table. Write the table as a formula.")
+        raise _refusal("the model looks a variable up in a table. Write the table as a formula.")
 
     def __repr__(self) -> str:
         return to_text(self.expr)
@@ -242,4 +215,6 @@ class Symbol:
 class SymbolArray(np.ndarray[Any, np.dtype[np.object_]]):
     """An array of symbols. Unlike a plain one, it takes `np.maximum` and `np.clip` without comparing."""
 
+    # The result of np.dot or np.concatenate takes the type of the argument with the highest priority.
+    __array_priority__ = 1.0
     __array_ufunc__ = _ufunc

@@ -6,9 +6,9 @@ No table or key is ever ignored: a skipped `exlude` would certify the wrong prob
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rigorcis.model.source import Source
-from rigorcis.model.tokens import plain_name
-from rigorcis.model.toml import Table, toml_constant, toml_key, toml_string
+from rigorcis.model.reading.source import Source
+from rigorcis.model.reading.toml import NEXT_VALUE, Table, toml_constant, toml_key, toml_string
+from rigorcis.model.syntax.tokens import plain_name
 from rigorcis.text import quoted, suggestion
 
 Document = dict[str, Any]
@@ -27,6 +27,7 @@ _SYNONYMS = {
     "avoid": "exclude",
     "initial": "start",
 }
+_OPTIONS = ("eps", "gap", "margin", "method", "options", "settings", "solver")
 
 
 def from_tables(root: Table, source: Source) -> Document:
@@ -77,6 +78,10 @@ def _unknown_key(key: str, known: Sequence[str]) -> str:
     hint = suggestion(meant, known)
     if meant not in known and meant in REGION_KEYS:
         hint = f" Did you mean {meant} = [...] under [region]?"
+    elif meant in _OPTIONS:
+        hint = " Options of the solver, such as --eps and --margin, go on the command line."
+    elif meant == "dt":
+        hint = " Put it under [parameters], and use it in [dynamics]."
     return f"unknown table or key {quoted(key)}.{hint} The known ones here are {', '.join(known)}."
 
 
@@ -90,8 +95,10 @@ def _check_not_misplaced(top: Table, source: Source) -> None:
 
 
 def _belongs_to_region(value: object) -> bool:
-    items = value if isinstance(value, list) else []
-    return any(isinstance(item, dict) or "<=" in item or ">=" in item for item in items)
+    return any(
+        "values" not in map(_folded, item) if isinstance(item, dict) else "<=" in item or ">=" in item
+        for item in (value if isinstance(value, list) else [value])
+    )
 
 
 def _states(states: Table, dynamics: Table, source: Source) -> list[Document]:
@@ -101,7 +108,7 @@ def _states(states: Table, dynamics: Table, source: Source) -> list[Document]:
         state = plain_name(name, names)
         if state not in names:
             close = suggestion(name.removesuffix("_next"), states)
-            message = f"{quoted(name)} is not a state.{close} Name each row after an entry of [states]."
+            message = f"{quoted(name)} is not a state.{close} {NEXT_VALUE}"
             raise source.error(name, "[dynamics]", message)
         if state in rows:
             raise source.error(name, "[dynamics]", f"{quoted(name)} is a duplicate. Keep only one.")

@@ -1,0 +1,1 @@
+"""The text of an expression: from characters to tokens to an expression, and back."""
