@@ -111,7 +111,8 @@ def test_a_box_past_the_states_range_is_outside_the_region():
 
 
 def test_an_axis_that_an_obstacle_leaves_out_includes_its_ends():
-    text = '[states]\nx = [0, 1]\ny = [0, 1]\n[dynamics]\nx = "x"\ny = "y"\n[region]\nexclude = [{ x = [0.5, 1] }]'
+    text = '[states]\nx = [0, 1]\ny = [0, 1]\n[dynamics]\nx = "x"\ny = "y"\n'
+    text += "[region]\nexclude = [{ x = [0.5, 1] }]"
     assert failing(text, [([(0, 1), (1, 1)], among()), ([(1, 1), (0, 1)], among())]) == {"region 0"}
 
 
