@@ -242,7 +242,7 @@ def _series(function: str, x: Interval, count: int) -> list[Interval]:
 def _power_series(
     base: Sequence[Interval], exponent: Fraction, first: Interval, count: int
 ) -> list[Interval]:
-    """The series of a multiple of base(s)^exponent that starts with `first`, from base·y' = exponent·base'·y."""
+    """The series y of a multiple of base^exponent that starts with `first`: base·y' = exponent·base'·y."""
     known = [first]
     for k in range(1, count):
         steps = range(1, min(k + 1, len(base)))

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from rigorcis.model import affine_part
+from rigorcis.solver.lattice.fits import Fit
 from rigorcis.solver.lattice.grid import Grid
 from rigorcis.solver.lattice.kernel.layout import (
     FRAME,
@@ -15,8 +16,8 @@ from rigorcis.solver.lattice.kernel.layout import (
     Frames,
     Images,
 )
-from rigorcis.solver.lattice.patches import Fit, Patch, PatchTable, Rounded, Slot, quantise
-from rigorcis.solver.lattice.system import System, curved_axes
+from rigorcis.solver.lattice.patches import Patch, PatchTable, Rounded, Slot, quantise
+from rigorcis.solver.lattice.system import System
 from rigorcis.solver.run import Monitor
 
 _FEWEST_UNITS, _USUAL_UNITS, _MOST_UNITS = 1 << 12, 1 << 16, 1 << 30
@@ -49,18 +50,15 @@ class Dynamics(PatchTable):
         self.system = system
         self.pieces = system.pieces(grid.sides)
         self.unit, rounded = _choose_unit(system, grid)
-        self.images = blank_images(len(self.pieces))
         self.frames = frames = blank_frames(grid)
         axes = system.modes.axes
-        frames["m"], frames["p"], frames["unit"] = len(axes), len(system.disturbances), self.unit
+        frames["m"], frames["p"], frames["unit"] = len(axes), len(system.disturbances.box), self.unit
         frames["rounded"] = rounded or system.kinked or not all(axis.exact for axis in axes)
         frames["blur"][0, : len(axes)] = [not axis.exact for axis in axes]
         frames["margin"][0, : len(grid.sides)] = [
             min(math.ceil(system.margin / side * self.unit), MAGNITUDE) for side in grid.sides
         ]
-        self._scales = [
-            [self.unit / side * scale for scale in (1, *(axis.scale for axis in axes))] for side in grid.sides
-        ]
+        self._scales = [[self.unit / side * scale for scale in system.modes.scales] for side in grid.sides]
         self._spans = [self.unit << depth for depth in grid.depths]
 
     def _constant(self, lo: int, hi: int) -> list[Slot]:
@@ -113,7 +111,7 @@ class Dynamics(PatchTable):
 
     def _steering(self, row: int) -> frozenset[int]:
         """The states on which a row's gains depend."""
-        return curved_axes(self.family.columns[row][1:], self.family, 0)
+        return self.family.curved_axes(self.family.columns[row][1:], 0)
 
 
 def _choose_unit(system: System, grid: Grid) -> tuple[int, bool]:
@@ -121,13 +119,13 @@ def _choose_unit(system: System, grid: Grid) -> tuple[int, bool]:
 
     It is as many as the kernel's integers allow, and a multiple of the denominators of those rows.
     """
-    ranges = dict(zip(system.family.names, system.frame + system.disturbances, strict=True))
+    ranges = dict(zip(system.family.names, system.domain, strict=True))
     steps = dict(
-        zip(system.family.names, [*grid.sides, *(hi - lo for lo, hi in system.disturbances)], strict=True)
+        zip(system.family.names, [*grid.sides, *(hi - lo for lo, hi in system.disturbances.box)], strict=True)
     )
     most, denominators = _MOST_UNITS, []
     for i, (row, side) in enumerate(zip(system.family.columns, grid.sides, strict=True)):
-        scales = [scale / side for scale in (1, *(axis.scale for axis in system.modes.axes))]
+        scales = [scale / side for scale in system.modes.scales]
         cells, denominator, affine = Fraction(0), (system.margin / side).denominator, True
         for j, (entry, scale) in enumerate(zip(row, scales, strict=True)):
             constant, linear, rest = affine_part(entry)
@@ -142,7 +140,7 @@ def _choose_unit(system: System, grid: Grid) -> tuple[int, bool]:
             parts = [start, *(c * steps[name] / 2 for name, c in linear.items())]
             denominator = math.lcm(denominator, *((part * scale).denominator for part in parts))
             affine &= rest is None
-        room = int(MAGNITUDE / max(2 * cells, 4 << grid.depths[i]))
+        room = int(MAGNITUDE / max(2 * cells, Fraction(4 << grid.depths[i])))
         if room < _FEWEST_UNITS:
             raise TooSteep(system.states[i])
         if affine:
@@ -162,7 +160,7 @@ def _room_for_curves(system: System, row: int, scales: list[Fraction], grid: Gri
     if not system.root.polynomials:
         return MAGNITUDE >> (grid.depths[row] + 10)
     polynomials = system.root.polynomials[row]
-    origins = [grid.frame[row][0], *[0] * (len(scales) - 1)]
+    origins = [grid.frame[row][0], *[Fraction(0)] * (len(scales) - 1)]
     cells = sum(
         (abs(p.constant - o) + p.radius) * s for p, o, s in zip(polynomials, origins, scales, strict=True)
     )

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from rigorcis.model import Box
-from rigorcis.solver.lattice.dynamics import Dynamics
+from rigorcis.solver.lattice.dynamics import Dynamics, blank_images
 from rigorcis.solver.lattice.kernel import passes
 from rigorcis.solver.lattice.kernel.escape import CASES
 from rigorcis.solver.lattice.kernel.layout import CELL, KEPT, ONE, REFUSED, SETTLED, TIED, UNTESTED, Ints
@@ -33,7 +33,7 @@ class Doomed:
     generations: Ints
     choice: Ints
     escapes: tuple[Escape, ...]
-    pieces: list[Box]
+    probes: list[Box]
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,19 @@ class Safe:
 
 
 class _Band:
-    def __init__(self, cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor, stage: str) -> None:
+    """The cells under test, with their patches for each of some boxes of disturbances."""
+
+    def __init__(
+        self, cells: Cells, dynamics: Dynamics, pieces: list[Box], nodes: Ints, monitor: Monitor, stage: str
+    ) -> None:
         self.nodes, self._monitor = nodes, monitor
         self._stage = f"{stage}, {' × '.join(map(str, cells.grid.sizes[0]))} cells"
-        self._chunk = max(_CHUNK // (len(dynamics.system.modes.table) * len(dynamics.pieces)), 16)
+        self._chunk = max(_CHUNK // (len(dynamics.system.modes.table) * len(pieces)), 16)
         self.cells = np.zeros(len(nodes), dtype=CELL)
         self.cells["node"] = nodes
         self.status = self.cells["status"]
-        self.patch_of = dynamics.assign(cells.boxes(nodes), dynamics.pieces)
+        self.patch_of = dynamics.assign(cells.boxes(nodes), pieces)
+        self.images = blank_images(len(pieces))
         self.watches = np.zeros((len(nodes), len(cells.grid.frame), 2), dtype=np.int64)
         self._done = 0
 
@@ -81,10 +86,11 @@ def find_doomed(
     if goal is not None:
         halvings = np.subtract(goal, cells.grid.depths)
         frames["trim"][0, : len(goal)] = np.minimum(2 * ONE >> halvings, ONE)
-    band = _Band(cells, dynamics, nodes, monitor, "outer set")
+    probes, corners = system.disturbances.probes(dynamics.pieces), system.disturbances.corners
+    band = _Band(cells, dynamics, probes, nodes, monitor, "outer set")
     modes = system.modes.table
     cases = np.empty((_CHUNK + CASES * len(modes), 2 + 2 * len(system.modes.axes)), dtype=np.int64)
-    choices = len(dynamics.pieces) * len(system.corners)
+    choices = len(probes) * len(corners)
     escapes: dict[Escape, int] = {k: k for k in range(choices)}
     answers = band.cells["answer"]
     generations = np.zeros(len(nodes), dtype=np.int64)
@@ -93,7 +99,7 @@ def find_doomed(
         for chunk in band.chunks(living):
             while len(chunk):
                 done = passes.outer_sweep(
-                    cells.tree, frames, dynamics.model, dynamics.images, modes, system.corners,
+                    cells.tree, frames, dynamics.model, band.images, modes, corners,
                     band.cells, band.patch_of, band.watches, chunk, cases,
                 )  # fmt: skip
                 if frames["written"][0]:
@@ -110,7 +116,7 @@ def find_doomed(
         living = living[~refused]
     dynamics.frames["tests"] = frames["tests"]
     dead = generations > 0
-    return Doomed(nodes[dead], generations[dead], answers[dead], tuple(escapes), dynamics.pieces)
+    return Doomed(nodes[dead], generations[dead], answers[dead], tuple(escapes), probes)
 
 
 def find_safe(cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor) -> Safe:
@@ -119,7 +125,7 @@ def find_safe(cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor) -
     Near-ties stay for the time being, and are settled whenever nothing else is left to do.
     """
     system, frames = dynamics.system, dynamics.frames
-    band = _Band(cells, dynamics, nodes, monitor, "inner set")
+    band = _Band(cells, dynamics, dynamics.pieces, nodes, monitor, "inner set")
     witnesses = np.zeros((len(nodes), len(system.modes.axes), 2), dtype=np.int64)
     cells.mark(nodes, KEPT)
     exact: dict[int, Box] = {}
@@ -129,7 +135,7 @@ def find_safe(cells: Cells, dynamics: Dynamics, nodes: Ints, monitor: Monitor) -
         clock = frames["clock"][0]
         for chunk in band.chunks(order):
             passes.inner_sweep(
-                cells.tree, frames, dynamics.model, dynamics.images, system.modes.table,
+                cells.tree, frames, dynamics.model, band.images, system.modes.table,
                 band.cells, band.patch_of, band.watches, witnesses, chunk,
             )  # fmt: skip
         # Erosion runs quickly only along the order of the sweep, so that alternates.

@@ -41,7 +41,7 @@ class Grid:
         """For each depth of the tree, the sides of a node in cells."""
         halvings = np.zeros((len(self.splits) + 1, len(self.frame)), dtype=np.int64)
         halvings[np.arange(1, len(halvings)), self.splits] = 1
-        return 1 << (np.array(self.depths) - halvings.cumsum(axis=0))
+        return np.asarray(1 << (np.array(self.depths) - halvings.cumsum(axis=0)))
 
     def box(self, cells: Iterable[Iterable[int]]) -> Box:
         """A box of cells in exact coordinates."""
@@ -115,5 +115,4 @@ def _cells(grid: Grid, lo: Ints, hi: Ints) -> Ints:
 
 def is_solid(cells: Ints) -> Ints:
     """Which boxes hold a cell."""
-    solid: Ints = (cells[..., 0] < cells[..., 1]).all(axis=-1)
-    return solid
+    return np.asarray((cells[..., 0] < cells[..., 1]).all(axis=-1))

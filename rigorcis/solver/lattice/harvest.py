@@ -1,6 +1,6 @@
 """From a level to its claims: few, large boxes, with input sets against the final set."""
 
-from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -58,8 +58,7 @@ def _witness(level: Level, node: int) -> Box:
             return safe.settled[node]
         place = int(np.searchsorted(safe.nodes, node))
         if place < len(safe.nodes) and safe.nodes[place] == node:
-            middle = safe.witnesses[place].sum(axis=1) // 2
-            return level.system.modes.box(int(safe.modes[place]), [(k, k) for k in middle.tolist()])
+            return level.system.modes.box(int(safe.modes[place]), safe.witnesses[place].tolist())
     raise AssertionError("a kept cell has no witness")
 
 
@@ -93,23 +92,20 @@ def outer_claim(level: Level) -> OuterClaim:
         doomed.append(boxes)
         ranks.append((labels >> 31) + max(int(earlier.max(initial=0)) for earlier in ranks))
         choice.append(labels % (1 << 31) + len(escapes))
-        escapes += [_cases(level.system, found.pieces, found.escapes[k]) for k in used.tolist()]
-    boxes = level.grid.boxes(np.concatenate([alive, *doomed]), separate=True, rim=level.system.rim)
-    rows = np.arange(len(boxes))
+        escapes += [_cases(level.system, found.probes, found.escapes[k]) for k in used.tolist()]
+    exact = level.grid.boxes(np.concatenate([alive, *doomed]), separate=True, rim=level.system.rim)
+    rows = np.arange(len(exact))
     return OuterClaim(
-        boxes.take(rows[: len(alive)]),
-        boxes.take(rows[len(alive) :]),
+        exact.take(rows[: len(alive)]),
+        exact.take(rows[len(alive) :]),
         np.concatenate(ranks),
         tuple(escapes),
         np.concatenate(choice),
     )
 
 
-def _cases(system: System, pieces: list[Box], escape: Escape) -> tuple[Case, ...]:
-    def disturbance(number: int) -> tuple[Fraction, ...]:
-        piece, corner = divmod(number, len(system.corners))
-        return system.disturbance(pieces[piece], corner)
-
+def _cases(system: System, probes: list[Box], escape: Escape) -> tuple[Case, ...]:
+    disturbance = partial(system.disturbances.point, probes)
     if isinstance(escape, int):
         return (Case(tuple(system.family.inputs.values()), disturbance(escape)),)
     return tuple(

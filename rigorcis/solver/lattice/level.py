@@ -69,8 +69,8 @@ class Level:
         if outer:
             doomed += (find_doomed(cells, dynamics, band[~outside], monitor, goal),)
         if not known:
-            safe += (find_safe(cells, dynamics, band[inside & (cells.nodes["mask"][band] == LOST)], monitor),)
-        band = band[cells.nodes["mask"][band] == LOST]
+            safe += (find_safe(cells, dynamics, cells.lost(band[inside]), monitor),)
+        band = cells.lost(band)
         # Cells were lost in the order in which they depend on each other. Their parts will go much alike.
         band = band[np.argsort(cells.nodes["stamp"][band], kind="stable")]
         tests = int(dynamics.frames["tests"][0])

@@ -5,23 +5,21 @@ against a cell. Only patches that hold a box under test are ever built.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from rigorcis.enclosure.taylor import Monomial, Polynomial, taylor_model
-from rigorcis.interval import DomainError
-from rigorcis.model import Box, Expr, bounds
+from rigorcis.enclosure.taylor import Monomial, Polynomial
+from rigorcis.model import Box
+from rigorcis.solver.lattice.fits import Family, Fit, fit_family
 from rigorcis.solver.lattice.grid import Grid
 from rigorcis.solver.lattice.kernel.image import ROUNDING
 from rigorcis.solver.lattice.kernel.layout import ORDER, Ints, Model
 from rigorcis.solver.run import Monitor
 
 _BATCH = 512
-Range = tuple[Fraction, Fraction]
 
 
 class Stopped(Exception):
@@ -32,66 +30,6 @@ def poll(monitor: Monitor) -> None:
     reason = monitor.stop()
     if reason is not None:
         raise Stopped(reason)
-
-
-@dataclass(frozen=True)
-class Family:
-    """A matrix of expressions in the states and disturbances, and what each row stands for."""
-
-    names: tuple[str, ...]
-    states: int
-    columns: tuple[tuple[Expr, ...], ...]
-    rows: tuple[Expr, ...]
-    inputs: Mapping[str, Range]
-    """The ranges of the further variables in `rows`."""
-    disturbed: bool = False
-    """Whether some expression is curved in the disturbances."""
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A family on one box. It has no polynomials where something may be undefined."""
-
-    polynomials: tuple[tuple[Polynomial, ...], ...] = ()
-    ranges: tuple[Range | None, ...] = ()
-    floors: tuple[Fraction, ...] = ()
-    """For each row, a remainder that smaller patches would not be rid of, as it is due to W."""
-    undefined: bool = False
-    """Whether something is undefined throughout."""
-
-
-def fit_family(family: Family, box: Box) -> Fit:
-    ranges = dict(zip(family.names, box, strict=True))
-    try:
-        polynomials = _polynomials(family, ranges)
-    except DomainError:
-        return Fit(undefined=any(_is_undefined(row, {**ranges, **family.inputs}) for row in family.rows))
-    floors = (Fraction(0),) * len(family.rows)
-    if family.disturbed:
-        centre = {name: ((lo + hi) / 2,) * 2 for name, (lo, hi) in list(ranges.items())[: family.states]}
-        floors = tuple(
-            sum((p.remainder for p in row), Fraction(0)) for row in _polynomials(family, ranges | centre)
-        )
-    return Fit(polynomials, tuple(_range(row, {**ranges, **family.inputs}) for row in family.rows), floors)
-
-
-def _polynomials(family: Family, ranges: Mapping[str, Range]) -> tuple[tuple[Polynomial, ...], ...]:
-    return tuple(tuple(taylor_model(entry, ranges, ORDER) for entry in row) for row in family.columns)
-
-
-def _range(expression: Expr, ranges: Mapping[str, Range]) -> Range | None:
-    try:
-        return bounds(expression, ranges)
-    except DomainError:
-        return None
-
-
-def _is_undefined(expression: Expr, ranges: Mapping[str, Range]) -> bool:
-    try:
-        bounds(expression, ranges)
-    except DomainError as error:
-        return error.certain
-    return False
 
 
 class Patch(NamedTuple):

@@ -8,11 +8,12 @@ import numpy as np
 from rigorcis.certificate import Boxes
 from rigorcis.model import Box
 from rigorcis.solver.lattice.dynamics import blank_frames, blank_images
+from rigorcis.solver.lattice.fits import Family, Fit
 from rigorcis.solver.lattice.grid import Grid, Raster
 from rigorcis.solver.lattice.kernel import passes
 from rigorcis.solver.lattice.kernel.layout import LOST, MAGNITUDE, ORDER, Ints
-from rigorcis.solver.lattice.patches import Family, Fit, Patch, PatchTable, Rounded, Slot, quantise
-from rigorcis.solver.lattice.system import System, curved_axes
+from rigorcis.solver.lattice.patches import Patch, PatchTable, Rounded, Slot, quantise
+from rigorcis.solver.lattice.system import System
 from rigorcis.solver.lattice.tree import Cells
 from rigorcis.solver.run import Monitor
 
@@ -21,7 +22,7 @@ class _Constraint(PatchTable):
     """The sign of one expression. Only that matters, so each patch has units of its own."""
 
     def _round(self, patch: Patch, fit: Fit) -> Rounded:
-        curved = curved_axes(self.family.rows, self.family, ORDER)
+        curved = self.family.curved_axes(self.family.rows, ORDER)
         values = fit.ranges[0] if fit.ranges else None
         if fit.undefined or (values and (values[0] >= 0 or values[1] < 0)):
             return Rounded([[Slot(1 if values and values[0] >= 0 else -1, 0)]], frozenset())

@@ -1,9 +1,11 @@
 """The input sets of boxes of cells, against the kept cells of a level."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from rigorcis.certificate import InputBox, InputSet
-from rigorcis.solver.lattice.dynamics import Dynamics
+from rigorcis.solver.lattice.dynamics import Dynamics, blank_images
 from rigorcis.solver.lattice.kernel import passes
 from rigorcis.solver.lattice.kernel.layout import INTERVALS, ROOMY, TIGHT, Ints
 from rigorcis.solver.lattice.system import System
@@ -19,6 +21,7 @@ class SafeInputs:
     def __init__(self, system: System, cells: Cells) -> None:
         self._cells, self._modes = cells, system.modes
         self._dynamics = Dynamics(system, cells.grid, Monitor())
+        self._images = blank_images(len(self._dynamics.pieces))
         self.sets: list[InputSet] = []
 
     def exist(self, boxes: Ints) -> Ints:
@@ -39,7 +42,7 @@ class SafeInputs:
             numbers: dict[tuple[tuple[int, ...], ...], int] = {}
             choice[wanted[owners]] = [
                 numbers.setdefault(tuple(entries[start:end]), len(self.sets) + len(numbers))
-                for start, end in zip(ends, ends[1:], strict=False)
+                for start, end in pairwise(ends)
             ]
             self.sets += [tuple(map(self._input_box, entry)) for entry in numbers]
         return choice
@@ -59,7 +62,7 @@ class SafeInputs:
         parts, done = [table[:0]], 0
         while done < len(boxes):
             count = passes.input_sets(
-                self._cells.tree, dynamics.frames, dynamics.model, dynamics.images, modes,
+                self._cells.tree, dynamics.frames, dynamics.model, self._images, modes,
                 boxes[done:], patch_of[done:], manner, whole, table,
             )  # fmt: skip
             parts.append(table[: dynamics.frames["written"][0]].copy())
@@ -88,9 +91,11 @@ class SafeInputs:
         grain = 1 << np.maximum(np.frexp(pull)[1] - 2, 0).astype(np.int64)
         new_lo = np.where(lo == least, lo, (lo + pull) // grain * grain)
         new_hi = np.where(hi == most, hi, -((pull - hi) // grain) * grain)
-        # A range too narrow for that shrinks to the point that has the most room.
-        grain = 1 << np.maximum(np.frexp(hi - lo)[1] - 3, 0).astype(np.int64)
-        point = np.where(lo == least, lo, np.where(hi == most, hi, (lo + hi) // 2 // grain * grain))
-        narrow = new_lo > new_hi
-        ranges = np.stack([np.where(narrow, point, new_lo), np.where(narrow, point, new_hi)], axis=-1)
+        # A range too narrow for that shrinks to a sliver where it has the most room. A point might not be a
+        # double, and then no controller could apply it.
+        grain = 1 << np.maximum(np.frexp(hi - lo)[1] - 5, 0).astype(np.int64)
+        width = np.minimum(grain, hi - lo)
+        start = np.where(lo == least, lo, np.where(hi == most, hi - width, (lo + hi) // 2 // grain * grain))
+        narrow = new_lo >= new_hi
+        ranges = np.stack([np.where(narrow, start, new_lo), np.where(narrow, start + width, new_hi)], axis=-1)
         return np.column_stack([rows[:, :2], ranges.reshape(len(rows), 2 * lo.shape[1])])

@@ -12,13 +12,15 @@ from rigorcis.solver.lattice.level import Level
 from rigorcis.solver.lattice.system import System
 from rigorcis.solver.run import Settings
 
-_BUDGET = {1: 20_000, 2: 60_000, 3: 250_000}
+_BUDGET = {1: 20_000, 2: 100_000, 3: 250_000}
 _LARGE_BUDGET = 500_000
 """With no options: the most cells that one level may test, by the number of states."""
 _GAP_BUDGET = 2_000_000
+_PATIENCE = 2
+"""How many times the budget a level may cost while no state is known to be safe."""
 _PATCH_COST = 20
 """In cells of the budget."""
-_CLOSE_ENOUGH = Fraction(1, 50_000)
+_CLOSE_ENOUGH = Fraction(1, 10_000)
 _MOST_LEAD = 5
 """How many more times one axis may be halved than another."""
 
@@ -41,7 +43,7 @@ class History:
 
     @staticmethod
     def of(certificate: Certificate, states: int) -> "History":
-        """What a certificate's notes say of its levels. They are only a hint, so nonsense counts as nothing."""
+        """What a certificate's notes say of its levels. They are a hint, so nonsense counts as nothing."""
         try:
             fields = [step.split(":") for step in certificate.notes.get("levels", "").split()]
             history = History(
@@ -101,7 +103,8 @@ class Schedule:
             return tuple(axis for axis, count in enumerate(missing) if count == max(missing) > 0)
         axes = [axis for axis, depth in enumerate(depths) if depth < MAX_DEPTH]
         effort = 1 + (self._modes * len(level.system.pieces(level.grid.sides)) - 1) / 8
-        if not axes or 2 * max(len(level.band) * effort, level.patches * _PATCH_COST) > self._budget:
+        cost = 2 * max(len(level.band) * effort, level.patches * _PATCH_COST)
+        if not axes or cost > self._budget * (1 if level.has_inner_set else _PATIENCE):
             return ()
         return (history.most_promising(depths, axes),)
 

@@ -30,5 +30,5 @@ class Seed:
         cells.mark(safe, KEPT)
         if self.outer is not None:
             alive = cells.meeting(self._alive.overlapped(cells.grid), LOST | KEPT)
-            cells.mark(band[~alive[band] & (cells.nodes["mask"][band] == LOST)], DEAD)
-        return band[cells.nodes["mask"][band] == LOST]
+            cells.mark(cells.lost(band[~alive[band]]), DEAD)
+        return cells.lost(band)

@@ -1,70 +1,21 @@
 """A problem as the lattice engine sees it, whatever the grid."""
 
 import math
-import random
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from fractions import Fraction
-from itertools import pairwise, product
 
-import numpy as np
+from rigorcis.model import Box, Problem, substitute, variables
+from rigorcis.solver.lattice.disturbances import Disturbances
+from rigorcis.solver.lattice.fits import Family, Fit, fit_family
+from rigorcis.solver.lattice.inputs import InputAxis, Modes, usable_ranges
+from rigorcis.solver.lattice.kernel.layout import ORDER
+from rigorcis.solver.lattice.structure import has_kink
 
-from rigorcis.model import Box, Call, Expr, Power, Problem, Product, Quotient, Sum, Var, substitute, variables
-from rigorcis.solver.lattice.inputs import InputAxis, Modes
-from rigorcis.solver.lattice.kernel.layout import ORDER, Ints
-from rigorcis.solver.lattice.patches import Family, Fit, fit_family
-
-_MOST_CORNERS = 32
-_MOST_PIECE_BITS = 5
-
-
-def degree(expression: Expr, names: Collection[str]) -> float:
-    """Its degree, as written, as a polynomial in these variables; infinite if it is none."""
-    if variables(expression).isdisjoint(names):
-        return 0
-    match expression:
-        case Var():
-            return 1
-        case Sum(_, terms):
-            return max(degree(term, names) for _, term in terms)
-        case Product(left, right):
-            return degree(left, names) + degree(right, names)
-        case Quotient(top, bottom) if variables(bottom).isdisjoint(names):
-            return degree(top, names)
-        case Power(base, exponent) if exponent > 0:
-            return exponent * degree(base, names)
-    return math.inf
-
-
-def _summands(expression: Expr) -> Iterator[Expr]:
-    yield from (term for _, term in expression.terms) if isinstance(expression, Sum) else (expression,)
-
-
-def curved_axes(row: Collection[Expr], family: Family, order: int) -> frozenset[int]:
-    """The states in those terms of some expressions that are no polynomials of this order."""
-    terms = [term for entry in row for term in _summands(entry) if degree(term, family.names) > order]
-    return frozenset(
-        axis
-        for axis, name in enumerate(family.names[: family.states])
-        if any(name in variables(t) for t in terms)
-    )
-
-
-def _has_kink(expression: Expr) -> bool:
-    return any(
-        isinstance(term, Call) and term.function in ("abs", "min", "max") for term in _summands(expression)
-    )
-
-
-def _hull(boxes: Collection[Box], default: Box) -> Box:
-    """The least box that holds some boxes, with the default's range on any axis where that has no width."""
-    hull = [(min(lo for lo, _ in axis), max(hi for _, hi in axis)) for axis in zip(*boxes, strict=True)]
-    return tuple(
-        own if own[0] < own[1] else other for own, other in zip(hull or default, default, strict=True)
-    )
+_MOST_INPUT_PIECES, _MOST_DISTURBED_INPUT_PIECES = 4, 8
 
 
 class System:
-    """The frame of the lattice, the modes of U, the corners of W, and f as a family of expressions."""
+    """The frame of the lattice, the modes of U, the pieces of W, and f as a family of expressions."""
 
     def __init__(self, problem: Problem, margin: Fraction) -> None:
         self.problem, self.margin = problem, margin
@@ -78,94 +29,75 @@ class System:
         )
         """The frame's share of the bounding box."""
         self.states = tuple(state.name for state in problem.states)
-        disturbances = tuple(w.name for w in problem.disturbances)
-        self.disturbances: Box = tuple(w.outer for w in problem.disturbances)
 
-        axes = [InputAxis.of(variable) for variable in problem.inputs]
+        axes = list(map(InputAxis.of, problem.inputs, usable_ranges(problem, self.rim)))
         origin = {axis.variable.name: axis.origin for axis in axes}
         columns = tuple(
             (substitute(row, origin), *gains)
             for row, gains in zip(problem.dynamics, problem.gains, strict=True)
         )
-        self._bent = [
-            k
-            for k, name in enumerate(disturbances)
-            if any(
-                name in variables(term) and degree(term, disturbances) > 1
-                for row in columns
-                for entry in row
-                for term in _summands(entry)
-            )
-        ]
-        inputs = {u.name: u.outer for u in problem.inputs}
+        self.disturbances = Disturbances(problem.disturbances, columns)
         self.family = Family(
-            self.states + disturbances, len(self.states), columns, problem.dynamics, inputs, bool(self._bent)
+            names=self.states + tuple(w.name for w in problem.disturbances),
+            states=len(self.states),
+            columns=columns,
+            rows=problem.dynamics,
+            inputs={u.name: u.outer for u in problem.inputs},
+            disturbed=bool(self.disturbances.bent),
         )
-        self.curved = [curved_axes(row, self.family, ORDER) for row in columns]
-        self.nonlinear = [curved_axes(row, self.family, 1) for row in columns]
-        self.kinked = any(_has_kink(entry) for row in columns for entry in row)
-        self.root = fit_family(self.family, self.frame + self.disturbances)
-        self.fits: dict[Box, Fit] = {self.frame + self.disturbances: self.root}
+        self.curved = [self.family.curved_axes(row, ORDER) for row in columns]
+        self.nonlinear = [self.family.curved_axes(row, 1) for row in columns]
+        self.kinked = has_kink(entry for row in columns for entry in row)
+        self.domain = self.frame + self.disturbances.box
+        self.root = fit_family(self.family, self.domain, thorough=True)
+        self.fits: dict[Box, Fit] = {self.domain: self.root}
         self.modes = Modes(axes, self._input_pieces(axes))
-        self.corners = _corners(len(disturbances))
 
     def _input_pieces(self, axes: list[InputAxis]) -> list[int]:
-        """Cut an input whose gain varies with the state, since Ψ grows with the width of a mode."""
+        """Cut an input whose gain varies, since Ψ grows with the width of a mode."""
+        excess = [self._excess(j, axis) for j, axis in enumerate(axes)]
+        most = (
+            _MOST_DISTURBED_INPUT_PIECES
+            if any(map(self._is_disturbed, range(len(axes))))
+            else _MOST_INPUT_PIECES
+        )
         pieces = [1] * len(axes)
-        spans = [hi - lo for lo, hi in self.frame]
-        # For each input, about how much Ψ widens the image of a cell, as a share of the cell.
-        excess = [
-            max(
-                (
-                    2 * row[j + 1].radius * axis.scale / span
-                    for row, span in zip(self.root.polynomials, spans, strict=False)
-                ),
-                default=Fraction(bool(any(variables(row[j + 1]) for row in self.family.columns))),
-            )
-            if not axis.variable.values
-            else Fraction(0)
-            for j, axis in enumerate(axes)
-        ]
-        while pieces and max(excess) > Fraction(1, 8) and math.prod(pieces) < 4:
+        while pieces and max(excess) > Fraction(1, 8) and math.prod(pieces) < most:
             j = excess.index(max(excess))
             pieces[j] *= 2
             excess[j] /= 2
         return pieces
 
+    def _excess(self, j: int, axis: InputAxis) -> Fraction:
+        """About how much an input's Ψ widens the image of a cell, as a share of the cell."""
+        if axis.variable.values or not any(variables(row[j + 1]) for row in self.family.columns):
+            return Fraction(0)
+        if self._is_disturbed(j) or not self.root.polynomials:
+            return Fraction(1)
+        return max(
+            2 * row[j + 1].radius * axis.scale / (hi - lo)
+            for row, (lo, hi) in zip(self.root.polynomials, self.frame, strict=True)
+        )
+
+    def _is_disturbed(self, j: int) -> bool:
+        return any(not variables(row[j + 1]) <= set(self.states) for row in self.family.columns)
+
     def pieces(self, sides: tuple[Fraction, ...]) -> list[Box]:
-        """W, cut along the disturbances in which f is curved until that matters little against a cell."""
+        """Boxes that cover W, small enough for cells of these sides."""
         n = len(sides)
-        scales = [1, *(axis.scale for axis in self.modes.axes)]
         cells: Fraction | float = 0 if self.root.polynomials else math.inf
         for row, side in zip(self.root.polynomials, sides, strict=False):
-            for polynomial, scale in zip(row, scales, strict=True):
+            for polynomial, scale in zip(row, self.modes.scales, strict=True):
                 bend = sum(
                     abs(c) for monomial, c in polynomial.terms.items() if sum(k >= n for k in monomial) > 1
                 )
                 cells = max(cells, (bend + polynomial.remainder) * scale / side)
-        counts = [1] * len(self.disturbances)
-        for turn in range(_MOST_PIECE_BITS if self._bent else 0):
-            k = self._bent[turn % len(self._bent)]
-            if 16 * cells > counts[k] ** 2:
-                counts[k] *= 2
-        cuts = [
-            list(pairwise(lo + (hi - lo) * k / count for k in range(count + 1)))
-            for (lo, hi), count in zip(self.disturbances, counts, strict=True)
-        ]
-        return list(product(*cuts))
-
-    def disturbance(self, piece: Box, corner: int) -> tuple[Fraction, ...]:
-        """A corner of a piece, moved into W if that is irrational."""
-        return tuple(
-            min(max(ends[int(sign > 0)], w.inner[0]), w.inner[1])
-            for ends, sign, w in zip(piece, self.corners[corner], self.problem.disturbances, strict=True)
-        )
+        return self.disturbances.pieces(cells)
 
 
-def _corners(count: int) -> Ints:
-    """The signs of the corners of W that the outer test tries: all, or a fixed sample of opposite pairs."""
-    if 1 << count <= _MOST_CORNERS:
-        return np.array(list(product((-1, 1), repeat=count)), dtype=np.int64).reshape(1 << count, count)
-    sample = [0, *random.Random(0).sample(range(1, 1 << (count - 1)), _MOST_CORNERS // 2 - 1)]
-    signs = 2 * (np.array(sample, dtype=np.int64)[:, None] >> np.arange(count) & 1) - 1
-    return np.concatenate([signs, -signs])
+def _hull(boxes: Collection[Box], default: Box) -> Box:
+    """The least box that holds some boxes, with the default's range on any axis where that has no width."""
+    hull = [(min(lo for lo, _ in axis), max(hi for _, hi in axis)) for axis in zip(*boxes, strict=True)]
+    return tuple(
+        own if own[0] < own[1] else other for own, other in zip(hull or default, default, strict=True)
+    )

@@ -21,7 +21,7 @@ _NEAR = 4
 def settle(system: System, cells: Cells, box: Box, mode: int, witness: Ints) -> tuple[Box, Ints] | None:
     """An input near the kernel's witness whose exact image lies in kept cells, and those cells."""
     problem = system.problem
-    ranges = dict(zip(system.family.names, box + system.disturbances, strict=True))
+    ranges = dict(zip(system.family.names, box + system.disturbances.box, strict=True))
     for inputs in dict.fromkeys(_candidates(system, mode, witness)):
         ranges.update(zip(system.family.inputs, inputs, strict=True))
         try:
@@ -43,8 +43,7 @@ def _candidates(system: System, mode: int, witness: Ints) -> Iterator[Box]:
     for side in (0, 1):
         # An end of U is the likeliest tie of all, and the kernel's own may fall just short of it.
         yield tuple(
-            (axis.variable.inner[side] if not axis.variable.values and k[side] == end[side] else ends[side],)
-            * 2
+            (axis.usable[side] if not axis.variable.values and k[side] == end[side] else ends[side],) * 2
             for axis, ends, k, end in zip(modes.axes, box, near, modes.ends, strict=False)
         )
 

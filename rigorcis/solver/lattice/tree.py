@@ -52,6 +52,10 @@ class Cells:
         self.nodes["mask"][leaves] = mask
         passes.refresh(self.nodes)
 
+    def lost(self, leaves: Ints) -> Ints:
+        """Those of some leaves that are neither kept nor dead."""
+        return leaves.compress(self.nodes["mask"][leaves] == LOST)
+
     def boxes(self, nodes: Ints) -> Ints:
         """The boxes of cells that some nodes stand for."""
         boxes = np.empty((len(nodes), self.corners.shape[1], 2), dtype=np.int64)

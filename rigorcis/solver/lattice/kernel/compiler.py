@@ -39,7 +39,7 @@ def compile_kernel(
 
 @contextmanager
 def _unoptimised() -> Iterator[None]:
-    """numba would optimise each function again for every caller. Once, for the whole, is quicker and better."""
+    """numba would optimise each function again for every caller. Once for all is quicker and better."""
     wanted = {
         "OPT": type(numba.config.OPT)(0),
         "LOOP_VECTORIZE": False,

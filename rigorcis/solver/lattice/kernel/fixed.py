@@ -18,7 +18,7 @@ def scale_up(a: int, k: int) -> int:
 
 @step
 def first_reaching(gain: int, bound: int) -> int:
-    """The least k >= -ONE with gain·k/ONE >= bound, or ONE + 1 if none is at most ONE. The gain is positive."""
+    """The least k >= -ONE with gain·k/ONE >= bound, for a gain above 0; ONE + 1 if none is at most ONE."""
     if bound > gain:
         return ONE + 1
     if bound <= -gain:

@@ -128,9 +128,13 @@ def _compiled() -> bytes:
     from rigorcis.solver.lattice.kernel.compiler import compile_kernel
 
     code = compile_kernel({function: parameters(function) for function in _ENTRIES}, _STEPS, _machine())
+    _store(code)
+    return code
+
+
+def _store(code: bytes) -> None:
     for place in _places():
         with suppress(OSError, InputError):
             place.parent.mkdir(parents=True, exist_ok=True)
             atomic_write(place, hashlib.sha256(code).digest() + code)
-            break
-    return code
+            return

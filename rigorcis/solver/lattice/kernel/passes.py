@@ -110,9 +110,10 @@ def _keep_watch(tree: Tree, frame: Frame, cell: Cell, watch: Ints) -> None:
 
 @step
 def _watch_witness(frame: Frame, images: Images) -> None:
-    """Put the frame's watch on the cells under the image for the middle of the frame's inputs."""
+    """Narrow the frame's inputs to their middle step, and put its watch on the cells under that image."""
     for j in range(frame.m):
-        frame.inputs[j, 0] = frame.inputs[j, 1] = (frame.inputs[j, 0] + frame.inputs[j, 1]) >> 1
+        frame.inputs[j, 0] = (frame.inputs[j, 0] + frame.inputs[j, 1]) >> 1
+        frame.inputs[j, 1] = min(frame.inputs[j, 0] + 1, frame.inputs[j, 1])
     clear_watch(frame)
     for piece in range(len(images)):
         sweep(frame, images[piece], frame.extent, NO_INPUT, False)
@@ -160,6 +161,8 @@ def inner_sweep(
         else:
             copy_box(frame.inputs, witnesses[k], frame.m)
             _watch_witness(frame, images)
+            if cell.status == PROVED:  # Only what is watched stays valid. A tie is settled afresh.
+                copy_box(frame.inputs, witnesses[k], frame.m)
             _keep_watch(tree, frame, cell, watches[k])
 
 
