@@ -74,4 +74,4 @@ def protect(path: Path, *inputs: object) -> None:
         exists = isinstance(given, str | os.PathLike) and os.path.exists(given) and os.path.exists(path)
         if exists and os.path.samefile(str(given), path):
             name = text.printable(os.fspath(path))
-            raise InputError(f"{name} is an input of this audit. Choose another output file.")
+            raise InputError(f"{name} is an input of this command. Choose another output file.")

@@ -21,9 +21,10 @@ _CUTS_ONCE_REFUTED = 2
 """For each axis. After a refutation, cutting only sharpens the count of failing boxes."""
 _EXTRA_PIECES = 100_000
 _BARREN_PIECES = 1_024
-"""Times the dimension squared, and a few more for each piece that has an input: cutting goes on only while it pays."""
+"""Times the dimension squared. More are allowed for each input found, so cutting goes on while it pays."""
 _MOST_CONFIRMED = 5_000
 _MOST_RETRIED = 2_000
+_SAMPLE_STEP = 199
 _FEW = 32
 """So few pieces get the slower treatments too."""
 
@@ -56,7 +57,7 @@ class _Inquiry:
                 break
             certificate = pieces.certificate(self._work.problem)
             checker = checker_of(certificate)
-            if self._hasty and not visit and self._sample_fails(checker, len(pieces)):
+            if self._hasty and not visit and self._sample_fails(checker, pieces):
                 break
             # Pieces that were cut again come last. The whole is checked anew only once they pass.
             rows = list(range(len(pieces) - fresh, len(pieces))) if visit else []
@@ -79,9 +80,11 @@ class _Inquiry:
             pieces, fresh = Pieces.gathered([pieces.take(~again), redone]), len(redone)
         return self._failure()
 
-    def _sample_fails(self, checker: Checker, size: int) -> bool:
-        """Noise tends to spoil every box, and slowly. A few of them show that."""
-        return len(self._work.check_rows(checker, list(range(0, size, size // _FEW + 1)))[0]) > 2
+    def _sample_fails(self, checker: Checker, pieces: Pieces) -> bool:
+        """A sample spares the whole check where noise spoils every box, or a listed input plainly fails."""
+        rows = list(range(0, len(pieces), min(len(pieces) // _FEW + 1, _SAMPLE_STEP)))
+        unproved, examples = self._work.check_rows(checker, rows)
+        return len(unproved) > 2 + len(rows) // 20 or bool(self._listed[pieces.source[list(examples)]].any())
 
     def _worth_cutting(
         self, pieces: Pieces, unproved: list[int], examples: dict[int, Counterexample], *, last: bool

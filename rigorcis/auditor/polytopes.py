@@ -60,9 +60,10 @@ def judge_polytope(work: Work, claimed: ClaimedPolytope) -> Judgement:
     examples = [example for _, example in results]
     if any([*outside, *examples]):
         failing = tuple(k for k, example in enumerate(examples[: len(vertices)]) if example)
-        return replace(
-            unknown, verdict="refuted", finding=_finding(problem, outside + examples), failing=failing
-        )
+        strays = [example for example in examples if example and is_outside(example)]
+        escapes = [example for example in examples if example and not is_outside(example)]
+        finding = _finding(problem, [*outside, *strays, _furthest(problem, claimed.rows, checker, escapes)])
+        return replace(unknown, verdict="refuted", finding=finding, failing=failing)
     inputs = [control for control, _ in results if control is not None]
     if not decisive:
         reason = "no counterexample was found, and vertices prove nothing unless f is affine and U is a box"
@@ -94,6 +95,22 @@ def _finding(problem: Problem, examples: list[Counterexample | None]) -> Finding
     return gravest(problem, (finding_of(problem, example) for example in examples if example))
 
 
+def _furthest(
+    problem: Problem, rows: tuple[Vector, ...], checker: Checker, escapes: list[Counterexample]
+) -> Counterexample | None:
+    """The escape that lands about furthest, measured. Measuring is slow, so it is kept for new records."""
+    record, wider = None, checker
+    for example in escapes:
+        if wider.confirm(example.state, cases=example.cases, measure=False):
+            record = checker.confirm(example.state, cases=example.cases)
+            if record is None or record.distance is None:
+                break
+            reach = record.distance * 9 / 8
+            grown = tuple((*row[:-1], row[-1] + reach * sum(map(abs, row[:-1]))) for row in rows)
+            wider = checker_of(Certificate(problem, None, polytope=PolytopeClaim(grown, ())))
+    return record
+
+
 def _examine(
     shared: tuple[Problem, tuple[Vector, ...], Checker], state: Vector
 ) -> tuple[Vector | None, Counterexample | None]:
@@ -109,7 +126,7 @@ def _examine(
     feasible = _left(tuple(each.inner for each in problem.inputs), limits)
     if not feasible.is_empty and not any(each.values for each in problem.inputs):
         return centroid(feasible), None
-    return None, checker.confirm(state, cases=_cases(problem, whole, limits))
+    return None, checker.confirm(state, cases=_cases(problem, whole, limits), measure=False)
 
 
 def _threats(problem: Problem, rows: tuple[Vector, ...]) -> list[tuple[Vector, list[Vector]]]:

@@ -27,9 +27,8 @@ Eps = tuple[Fraction, ...] | None
 def repair(work: Work, judgement: Judgement, eps: Eps) -> Repair:
     def result(certificate: Certificate | None, method: str) -> Repair:
         fraction = certificate.fraction if certificate else Fraction(0)
-        return Repair(
-            certificate, fraction, fraction / judgement.fraction if judgement.fraction else None, method
-        )
+        whole = judgement.exact_fraction
+        return Repair(certificate, fraction, fraction / whole if whole else None, method)
 
     claimed = judgement.claimed
     if judgement.verdict == "certified":

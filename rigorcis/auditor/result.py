@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from rigorcis.auditor import wording
@@ -47,7 +48,7 @@ class Judgement:
 
     claimed: Claimed = field(repr=False)
     verdict: str
-    fraction: Fraction | None
+    exact_fraction: Fraction | None
     """The set's share of the states' box. None for a polytope that is not bounded."""
     reason: str = ""
     """Why the verdict is "unknown"."""
@@ -118,10 +119,14 @@ class Audit(Judgement):
         return wording.finding_json(self.finding, Names.of(self.problem)) if self.finding else None
 
     @property
-    def repaired_fraction(self) -> Fraction | None:
-        return self.repair.fraction if self.repair else None
+    def fraction(self) -> float | None:
+        return wording.double(self.exact_fraction)
 
     @property
+    def repaired_fraction(self) -> float | None:
+        return float(self.repair.fraction) if self.repair else None
+
+    @cached_property
     def failing_fraction(self) -> Fraction | None:
         """The failing boxes' share of the states' box. None for a polytope."""
         if not isinstance(self.claimed, ClaimedBoxes):

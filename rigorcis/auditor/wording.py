@@ -61,8 +61,8 @@ def rows(audit: "Audit") -> list[tuple[str, str]]:
         size = count(audit.boxes, "box", "boxes")
     else:
         size = count(len(audit.vertices), "vertex", "vertices")
-    if audit.fraction is not None:
-        found.append(("claimed", f"{percent(audit.fraction)} of the bounding box, with {size}"))
+    if audit.exact_fraction is not None:
+        found.append(("claimed", f"{percent(audit.exact_fraction)} of the bounding box, with {size}"))
     if audit.snapped:
         move = approximately(audit.snapped, 2, ROUND_UP)
         stored = (
@@ -150,19 +150,19 @@ def as_json(audit: "Audit") -> dict[str, Any]:
     data = {
         "verdict": audit.verdict,
         "reason": reason(audit),
-        "fraction": _double(audit.fraction),
+        "fraction": audit.fraction,
         "outer_fraction": None,
         "boxes": audit.boxes,
         "iterations": None,
         "seconds": audit.seconds,
-        "snapped": _double(audit.snapped),
-        "repaired_fraction": _double(audit.repaired_fraction),
-        "kept": _double(audit.repair.kept) if audit.repair else None,
+        "snapped": double(audit.snapped),
+        "repaired_fraction": audit.repaired_fraction,
+        "kept": double(audit.repair.kept) if audit.repair else None,
         "layout": audit.layout,
         "taken": audit.taken,
         "notes": list(audit.remarks),
         "failing": len(audit.failing),
-        "failing_fraction": _double(audit.failing_fraction),
+        "failing_fraction": double(audit.failing_fraction),
         "undecided": len(audit.undecided),
     }
     optional = {"counterexample": audit.counterexample, "start": audit.start}
@@ -172,11 +172,11 @@ def as_json(audit: "Audit") -> dict[str, Any]:
 def finding_json(finding: "Finding", names: Names) -> dict[str, Any]:
     data = counterexample_json(finding.counterexample, names) | {"fault": finding.fault}
     if finding.distance is not None:
-        data["distance"] = _double(finding.distance)
+        data["distance"] = double(finding.distance)
     if finding.working_input is not None:
         data["working_input"] = named(names.inputs, finding.working_input)
     return data
 
 
-def _double(value: Fraction | None) -> float | None:
+def double(value: Fraction | None) -> float | None:
     return None if value is None else float(min(value, Fraction(sys.float_info.max)))

@@ -7,6 +7,9 @@ import rigorcis
 from rigorcis.auditor.readers import GridOptions, read
 from rigorcis.model import loads
 
+WIDE = {"x": [-4, 4], "y": [-4, 4]}
+SIDES = [[1, 1], [1, -1], [-1, 1], [-1, -1]]
+
 
 def system(states, dynamics, inputs=None, disturbances=None, region=""):
     """Each table is a dict from names to TOML values, or to expressions."""
@@ -18,15 +21,25 @@ def system(states, dynamics, inputs=None, disturbances=None, region=""):
     return loads("\n".join([*lines, *(["[region]", region] if region else [])]))
 
 
-def doubling(**tables):
+def doubling(dynamics="2*x + u", **tables):
     """x+ = 2x + u with |u| ≤ 1. The largest invariant set is [-1, 1]."""
-    return system({"x": [-4, 4]}, ["2*x + u"], **{"inputs": {"u": [-1, 1]}, **tables})
+    return system({"x": [-4, 4]}, [dynamics], **{"inputs": {"u": [-1, 1]}, **tables})
 
 
 @cache
 def plane():
     """Doubling in x and halving in y. The largest invariant set is [-1, 1] × [-2, 2]."""
     return system({"x": [-4, 4], "y": [-2, 2]}, ["2*x + u", "y/2"], {"u": [-1, 1]})
+
+
+def spreading(**tables):
+    """Without a disturbance, the diamonds up to radius 1 are invariant."""
+    w = " + w" * ("disturbances" in tables)
+    return system(WIDE, [f"2*x + u{w}", "2*y + v"], {"u": [-1, 1], "v": [-1, 1]}, **tables)
+
+
+def diamond(radius):
+    return {"A": SIDES, "b": [radius] * 4}
 
 
 def box(*ends):

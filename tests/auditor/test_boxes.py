@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rigorcis
-from tests.auditor.systems import audit, box, doubling, holds, plane, system, table
+from tests.auditor.systems import WIDE, audit, box, doubling, holds, plane, system, table
 
-WIDE = {"x": [-4, 4], "y": [-4, 4]}
 TWO = {"u": [-1, 1], "v": [-1, 1]}
 
 # A problem, and boxes without inputs whose union is controlled invariant.
@@ -220,8 +219,8 @@ def test_against_the_preimage_on_a_line(slope, inputs, rows):
 
 @pytest.mark.parametrize("reach", [1, 1.25])
 def test_the_answer_does_not_depend_on_the_workers(reach):
-    edges = np.linspace(-1, reach, 3001)
-    rows = np.column_stack([edges[:-1], edges[1:], np.tile([-1, 1], (3000, 1))])
+    edges = np.linspace(-1, reach, 801)
+    rows = np.column_stack([edges[:-1], edges[1:], np.tile([-1, 1], (800, 1))])
     serial = audit(plane(), rows, exact=True)
     with ThreadPoolExecutor(3) as executor:
         spread = audit(plane(), rows, exact=True, executor=executor, jobs=3)

@@ -4,20 +4,7 @@ import numpy as np
 import pytest
 
 import rigorcis
-from tests.auditor.systems import audit, doubling, system
-
-WIDE = {"x": [-4, 4], "y": [-4, 4]}
-SIDES = [[1, 1], [1, -1], [-1, 1], [-1, -1]]
-
-
-def diamond(radius):
-    return {"A": SIDES, "b": [radius] * 4}
-
-
-def spreading(**tables):
-    """Without a disturbance, the diamonds up to radius 1 are invariant."""
-    w = " + w" * ("disturbances" in tables)
-    return system(WIDE, [f"2*x + u{w}", "2*y + v"], {"u": [-1, 1], "v": [-1, 1]}, **tables)
+from tests.auditor.systems import SIDES, WIDE, audit, diamond, doubling, spreading, system
 
 
 def test_decided_at_the_vertices(tmp_path):

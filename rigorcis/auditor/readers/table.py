@@ -21,6 +21,7 @@ from rigorcis.text import parse_number, quoted, suggestion
 _NUMERIC = re.compile(r"[-+−–]?([.,]?\d[-+−\d.,/eE]*|nan|inf|infinity)", re.IGNORECASE)
 _BOUND = re.compile(r".+[_ ](lo|hi)", re.IGNORECASE)
 _INDEX = re.compile(r"|unnamed: \d+|index|#", re.IGNORECASE)
+_ERROR = re.compile(r"#[^-+.\d\s]\S*")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 _PREAMBLE = 100
 """Lines in which the header or the first row must come."""
@@ -57,10 +58,10 @@ def read_table(text: str, problem: Problem, where: str) -> Reading:
         head.append(row)
         if len(head) > _PREAMBLE:
             raise _unknown_layout(where, problem)
-    data = itertools.chain(first, (row for row in rows if not row.cells[0].startswith("#")))
+    data = itertools.chain(first, (row for row in rows if not _is_comment(row.cells)))
     header = next((row for row in head if _is_box_header(row.cells)), None)
     if header:
-        below = [row for row in head if row.line > header.line and not row.cells[0].startswith("#")]
+        below = [row for row in head if row.line > header.line and not _is_comment(row.cells)]
         reading = _boxes(header, itertools.chain(below, data), delimiter, problem, where)
     elif first:
         if head and len([cell for cell in head[-1].cells if cell]) > 1:
@@ -90,7 +91,14 @@ def _is_data(cells: list[str]) -> bool:
     """Most cells are numbers, so that a row with one mistyped number is not a title."""
     filled = [cell for cell in cells if cell]
     numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in filled)
-    return not cells[0].startswith("#") and 2 * numbers > len(filled) > 1
+    return not _is_comment(cells) and 2 * numbers > len(filled) > 1
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error, such as #DIV/0!, starts with the same mark, and its row must not be dropped."""
+    if not cells[0].startswith("#"):
+        return False
+    return not (_ERROR.fullmatch(cells[0]) and any(map(_NUMERIC.fullmatch, cells[1:])))
 
 
 def _is_box_header(cells: list[str]) -> bool:
@@ -170,7 +178,10 @@ class _Cells:
                 remedy = "Is a value missing or NaN, or the file cut short?"
                 if len(row.cells) > width:
                     remedy = "With decimal commas, part the columns by semicolons."
-                raise InputError(f"{where}, line {row.line}: {len(row.cells)} values, not {width}. {remedy}")
+                found = f"{len(row.cells)} values, not {width}"
+                if len(row.cells) == 1:
+                    found = f"only {quoted(row.cells[0])}, not {width} values"
+                raise InputError(f"{where}, line {row.line}: {found}. {remedy}")
             self.lines.append(row.line)
             limits.at_most(len(self.lines), limits.BOXES, "rows", where)
             for name, column in columns.items():

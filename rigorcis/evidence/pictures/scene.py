@@ -61,7 +61,7 @@ class Scene:
             audit.problem,
             _claim(audit.certificate) if audit.certificate else audit.claimed,
             audit.verdict,
-            audit.fraction,
+            audit.exact_fraction,
             failing=_rows(audit.claimed, audit.failing),
             unproved=_rows(audit.claimed, audit.undecided),
             repair=_claim(repaired) if repaired else None,
