@@ -98,7 +98,8 @@ def _drawings(scene: Scene) -> Iterator[tuple[Figure, str]]:
         )
     for column, variable in enumerate(scene.problem.inputs if pictures.lists_inputs(scene) else ()):
         figure = pictures.inputs_figure(scene, (0, 1)[: len(names)], {}, [column])
-        yield figure, f"The values of {variable.name} that the boxes list. Others may be safe too."
+        remark = " Others may be safe too." if scene.proved else ""
+        yield figure, f"The values of {variable.name} that the boxes list.{remark}"
 
 
 def _figure(number: int, figure: Figure, caption: str) -> str:

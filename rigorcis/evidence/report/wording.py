@@ -38,10 +38,11 @@ def claim(scene: Scene) -> str:
         listed = isinstance(scene.claim, InnerClaim) or lists_inputs(scene)
         parts += _every_input(union, _margin(scene)) if listed else _some_input(union)
     if scene.doomed is not None:
+        remark = " The margin plays no part in this." if _margin(scene) else ""
         parts += [
             "<p><b>Outer claim.</b> From a state that is not in the outer set $O, no controller can stay "
             "in Ω for ever under all disturbances. So the maximal controlled invariant set $S* lies "
-            "between the two sets.</p>",
+            f"between the two sets.{remark}</p>",
             _formula("$S ⊆ $S* ⊆ $O"),
         ]
     return _typeset("\n".join(parts))
