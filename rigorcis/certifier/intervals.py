@@ -177,7 +177,7 @@ def _quarters_per_radian() -> Interval:
 @lru_cache(maxsize=1 << 14)
 def _exp(x: Fraction) -> Interval:
     if x < -20_000:
-        return ZERO[0], _exp(Fraction(-20_000))[1]
+        return ZERO[0], _exp(Fraction(-3000))[1]  # A closer bound would be a long number.
     if x > 20_000:
         raise Undecided("a value is too large to bound")
     halvings = max(magnitude(x) + 4, 0)

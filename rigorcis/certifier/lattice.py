@@ -189,7 +189,9 @@ class Tile:
             best = min(covers, key=itemgetter(RANK))
             self.boxes = [best, *(box for box in self.boxes if box[RANK] < best[RANK])]
         boxes = self.boxes
-        if len(boxes) <= TILE or not (cuts := self._cuts(boxes[:: len(boxes) // 64]) or self._cuts(boxes)):
+        if len(boxes) <= TILE or not (
+            cuts := self._cuts(boxes[:: len(boxes) // 64 + 1]) or self._cuts(boxes)
+        ):
             return None
         _, k, cut = min(cuts)
         low = Tile((*frame[: k + 1], cut, *frame[k + 2 :]), [box for box in boxes if box[k] < cut])

@@ -43,6 +43,11 @@ def _plain(file: BinaryIO) -> bytes:
 
 
 def _unzipped(file: BinaryIO) -> bytes:
+    size = file.seek(-4, os.SEEK_END)
+    # The trailer gives the unzipped size. Deflate gains a factor of 1,032 at most.
+    if MAX_BYTES < int.from_bytes(file.read(), "little") <= 1032 * size:
+        raise FormatError(f"the file is cut short, or past the limit of {MAX_BYTES >> 20} MiB, unzipped")
+    file.seek(0)
     with gzip.open(file) as stream:
         while stream.read(1 << 20):  # Count the bytes before holding any.
             _within_limit(stream.tell())

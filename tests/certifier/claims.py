@@ -9,7 +9,8 @@ from fractions import Fraction as F
 from itertools import product
 
 from rigorcis.certifier import check
-from tests.certifier.documents import TINY, certificate, grid, inner, leaves, outer, polytope, problem
+from tests.certifier.documents import TINY, certificate, grid, inner, outer, polytope, problem
+from tests.certifier.oracle import leaves
 
 EXCESSES = TINY, F(1, 10**15), F(1, 10**6), F(1, 100)
 
@@ -52,9 +53,7 @@ def _corner(rng, n, excess, bend):
         column[:2] = F(direction[1], 100), F(-direction[0], 100)
         column[2:] = [0] * (n - 2)
     gains = [sum(d * a for d, a in zip(direction, column, strict=True)) for column in columns]
-    top = [
-        hi if g > 0 else lo if g < 0 else (lo + hi) / 2 for g, (lo, hi) in zip(gains, sides, strict=True)
-    ]
+    top = [hi if g > 0 else lo if g < 0 else (lo + hi) / 2 for g, (lo, hi) in zip(gains, sides, strict=True)]
     margin, rows, hole = rng.choice([0, 0, F(1, 70)]), [], []
     for i, d in enumerate(direction):
         k, sign = rng.choice([*range(n), *[n + m] * p]), 1 if d > 0 else -1
@@ -199,7 +198,18 @@ def diamond(rng, n, excess):
     return certificate(model, polytope([[*signs, 1] for signs in product((-1, 1), repeat=n)], tips))
 
 
-FAMILIES = affine_corner, curved_corner, flat_wall, curved_face, spike, pole, region_edge, ladder, diamond
+# Each family's share of a campaign, in hundredths. Those that can use up the certifier's budget are slow.
+FAMILIES = {
+    affine_corner: 27,
+    flat_wall: 24,
+    region_edge: 30,
+    diamond: 5,
+    ladder: 4,
+    curved_face: 7,
+    curved_corner: 1,
+    spike: 1,
+    pole: 1,
+}
 
 
 def trial(family, seed):

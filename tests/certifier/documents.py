@@ -1,11 +1,10 @@
-"""Certificates written as plain data, and an evaluator that shares nothing with the certifier."""
+"""Certificates written as plain data."""
 
-import re
+import json
 from fractions import Fraction
 from itertools import pairwise, product
 
-import flint
-from flint import arb, fmpq
+from rigorcis.certifier.expressions import Parsed, Parser, apply
 
 TINY = Fraction(1, 10**30)
 
@@ -88,61 +87,30 @@ def grid(box, counts):
     return [list(cell) for cell in product(*map(pairwise, cuts))]
 
 
-def exact(value):
-    return fmpq(*Fraction(value).as_integer_ratio())
+def parsed(text, names="xy"):
+    scope = {name: Parsed(apply("variable", integer=k)) for k, name in enumerate(names)}
+    return Parser(text, scope).parse().expression
 
 
-def evaluate(expression, values):
-    """The value by FLINT: a rational, a ball of 600 bits, or None where it is undefined."""
-    scope = {name: lambda x, name=name: getattr(arb(x), name)() for name in FUNCTIONS}
-    scope |= {"N": exact, "min": min, "max": max, "abs": abs}
-    source = re.sub(r"(?<![\w.])[\d.]+(e-?\d+)?", r"N('\g<0>')", expression).replace("^", "**")
-    source = re.sub(r"\*\*N\('(\d+)'\)", r"**\1", source)
-    with flint.ctx.workprec(600):
-        try:
-            result = eval(source, scope | {"pi": arb.pi()} | {name: exact(v) for name, v in values.items()})
-        except ZeroDivisionError:
-            return None
-    return result if isinstance(result, fmpq) or result.is_finite() else None
+def exactly(*sides):
+    """A box of fractions."""
+    return tuple((Fraction(lo), Fraction(hi)) for lo, hi in sides)
 
 
-FUNCTIONS = "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt"
+def halving(**changes):
+    """A small true certificate of x+ = x/2 + u on [-1, 1]. Keywords replace arguments of `problem`."""
+    given = {"states": {"x": (-4, 4)}, "dynamics": ["x/2 + u"], "inputs": {"u": (-1, 1)}} | changes
+    return certificate(problem(**given), inner([[(-1, 1)]], [[(0, 0)]]))
 
 
-def ends(value):
-    """Rational bounds on a result of `evaluate`."""
-    if isinstance(value, fmpq):
-        return (Fraction(int(value.p), int(value.q)),) * 2
-    middle, radius = (
-        int(m) * Fraction(2) ** int(e) for m, e in (value.mid().man_exp(), value.rad().man_exp())
-    )
-    return middle - radius, middle + radius
-
-
-def may_hold(interval, value):
-    """Whether an interval holds the value, as far as 600 bits can tell."""
-    lo, hi = ends(value)
-    return interval[0] <= hi and lo <= interval[1]
-
-
-def leaves(document, example):
-    """Whether a counterexample's next state really is undefined, or outside the inner claim's boxes."""
-    model, claim = document["problem"], document["claims"][0]
-    names = [entry["name"] for key in ("states", "inputs", "disturbances") for entry in model[key]]
-    values = dict(zip(names, example.state + example.input + example.disturbance, strict=True))
-    axes = [[Fraction(value) for value in axis] for axis in claim["coordinates"]]
-    boxes = [
-        [(axis[row[2 * k]], axis[row[2 * k + 1]]) for k, axis in enumerate(axes)] for row in claim["boxes"]
-    ]
-    offset = example.offset or [0] * len(axes)
-    assert any(all(lo <= x <= hi for (lo, hi), x in zip(box, example.state, strict=True)) for box in boxes)
-    assert max(map(abs, offset)) <= Fraction(claim["margin"])
-    for entry in model["inputs"] + model["disturbances"]:
-        if "range" in entry:
-            lo, hi = (ends(evaluate(end, {})) for end in entry["range"])
-            assert lo[1] <= values[entry["name"]] <= hi[0]
-    image = [evaluate(state["next"], values) for state in model["states"]]
-    return any(y is None for y in image) or not any(
-        all(may_hold((lo - e, hi - e), y) for (lo, hi), y, e in zip(box, image, offset, strict=True))
-        for box in boxes
-    )
+def edited(document, path, value):
+    """A copy with the value at a path such as "claims.0.margin". The value ... removes the entry."""
+    result = place = json.loads(json.dumps(document))
+    *steps, last = (int(step) if step.isdigit() else step for step in path.split("."))
+    for step in steps:
+        place = place[step]
+    if value is ...:
+        del place[last]
+    else:
+        place[last] = value
+    return result

@@ -1,0 +1,80 @@
+import random
+from fractions import Fraction as F
+from itertools import product
+
+import pytest
+
+from rigorcis.certifier import FormatError, Model, lattice
+from rigorcis.certifier.lattice import RANK, Lattice, Tile
+from rigorcis.certifier.sets import closed, meets, singleton
+from tests.certifier.documents import exactly, problem
+
+LINE = Model(problem({"x": (0, 1)}, ["x"], disturbances={"w": ("-1/3", "1/5")}))
+
+
+def holds(cell, point, inset=0):
+    return all(cell[2 * k] + inset <= x <= cell[2 * k + 1] - inset for k, x in enumerate(point))
+
+
+@pytest.mark.parametrize(("n", "most"), [(1, 2), (2, 2), (2, 256), (3, 3)])
+def test_tiles_and_gaps_agree_with_a_count_of_points(n, most, monkeypatch):
+    """Faces are at even numbers, so the integer points tell every cell, face and corner apart."""
+    monkeypatch.setattr(lattice, "TILE", most)
+    rng, side = random.Random(n + most), 8 if n < 3 else 6
+    for _ in range(36 // n**2):
+        ends = [[sorted(rng.choices(range(0, side + 1, 2), k=2)) for _ in range(n)] for _ in range(9)]
+        boxes = [(*sum(box, []), rng.randint(0, 2), 0) for box in ends[: rng.randint(0, 9)]]
+        tree, volume = Tile((0, side) * n, boxes), 0
+        for point in product(range(side + 1), repeat=n):
+            cell = tuple(x for x in point for _ in "lh")
+            ranks = [box[RANK] for box in boxes if holds(box, point)]
+            found = list(tree.boxes_meeting(cell))
+            assert all(holds(box, point) for box in found)
+            assert min((box[RANK] for box in found), default=None) == min(ranks, default=None)
+            gaps = list(tree.gaps_meeting(cell))
+            assert ranks or gaps
+            if all(x % 2 for x in point):
+                assert len(gaps) == (not ranks)
+                volume += 2**n * bool(ranks)
+        assert tree.volume() == volume == sum(part.volume() for part in tree.parts(4))
+
+
+def test_a_heap_of_equal_boxes_is_not_cut_for_ever():
+    assert Tile((0, 4, 0, 4), [(1, 3, 1, 3, 0, 0)] * 1000).volume() == 4
+
+
+def test_scaling_is_exact_and_the_frame_holds_everything():
+    grid = Lattice(LINE, [["-7", "1/3", "0.7", "9"]], [(F(1, 11),)])
+    assert [F(v, grid.scales[0]) for v in grid.axes[0]] == [-7, F(1, 3), F(7, 10), 9]
+    assert [F(v, grid.scales[1]) for v in grid.disturbances] == [F(-1, 3), F(1, 5)]
+    assert grid.scales[1] % 11 == 0
+    assert grid.real(grid.frame) == ((-8, 10),)
+    [(lo, hi)] = grid.real(grid.around(singleton([F(1, 13)])))
+    assert lo < F(1, 13) < hi
+    narrow = Lattice(LINE, [["0.5"]])
+    assert narrow.real(narrow.frame) == ((-1, 2),)
+
+
+def test_uncovered_pieces_are_exact_and_reach_past_the_frame():
+    grid = Lattice(LINE, [["0", "1", "2", "3"]])
+    columns = grid.columns([[0, 1, 0, 0], [2, 2, 1, 0]], "boxes", [9, 9])
+    tree = Tile(grid.frame, list(zip(*columns, strict=True)))
+    pieces = list(grid.uncovered(tree, exactly((-9, 9))))
+    for x in (F(k, 2) for k in range(-18, 19)):
+        assert any(meets(piece, closed([(x, x)])) for piece in pieces) != (0 <= x <= 1 or x == 2)
+    assert grid.pieces(tree, exactly((0, 3)), below=1) == [closed([(0, 1)])]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [[0, 1], [0, 1, 0, 0], [1, 0, 0], [-1, 1, 0], [0, 2, 0], [0, 1, 1], [0, True, 0], [0, "1", 0], "011"],
+)
+def test_a_bad_row_is_refused(row):
+    with pytest.raises(FormatError, match=r"boxes(\[1\]|: every row)"):
+        Lattice(LINE, [["0", "1"]]).columns([[0, 1, 0], row], "boxes", [1])
+
+
+@pytest.mark.parametrize("axis", [["0", "0"], ["0", "2", "1"], [f"1/{10**2000 + k}" for k in (3, 2, 1)]])
+def test_bad_coordinates_are_refused(axis):
+    with pytest.raises(FormatError, match="coordinates"):
+        Lattice(LINE, [axis])
