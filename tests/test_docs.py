@@ -32,7 +32,9 @@ def run(command, capfd):
         if plain[2]:
             Path(plain[2]).write_text(out, encoding="utf-8")
         return status, err + ("" if plain[2] else out)
-    path = os.pathsep.join([sysconfig.get_path("scripts"), str(Path(sys.executable).parent), os.environ["PATH"]])
+    path = os.pathsep.join(
+        [sysconfig.get_path("scripts"), str(Path(sys.executable).parent), os.environ["PATH"]]
+    )
     if not shutil.which(program := command.split()[0], path=path):
         pytest.skip(f"the rest of this page needs {program}")
     done = subprocess.run(command, shell=True, env={**os.environ, "PATH": path}, timeout=600)
@@ -64,7 +66,9 @@ def run_console(block, capfd):
 
 def blocks_to_run(page):
     blocks = FENCE.findall(page.read_text(encoding="utf-8"))
-    return [(language, name, text) for language, name, text in blocks if name or language in ("console", "python")]
+    return [
+        (language, name, text) for language, name, text in blocks if name or language in ("console", "python")
+    ]
 
 
 @pytest.mark.parametrize("page", filter(blocks_to_run, PAGES), ids=lambda page: page.name)

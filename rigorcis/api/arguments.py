@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
 from rigorcis.errors import InputError
-from rigorcis.text import exact, format_number, quoted
+from rigorcis.text import ensure_writable, exact, format_number, printable, quoted
 
 if TYPE_CHECKING:
     from rigorcis.model import Problem
@@ -29,6 +29,18 @@ def problem_of(problem: "Problem | Path") -> "Problem":
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem or the path of a problem file, not a {type(problem).__name__}")
     return problem
+
+
+def protect(path: Path, *inputs: object) -> None:
+    """Refuse, before the work starts, an output that cannot be written or would replace an input."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the output must be a path, not a {type(path).__name__}")
+    ensure_writable(path)
+    for given in inputs:
+        both = isinstance(given, str | os.PathLike) and os.path.isfile(given) and os.path.isfile(path)
+        if both and os.path.samefile(str(given), path):
+            name = printable(os.fspath(path))
+            raise InputError(f"{name} is an input of this command. Choose another output file")
 
 
 def number(name: str, value: Number, *, zero: bool = False) -> Fraction:

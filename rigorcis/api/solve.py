@@ -1,6 +1,5 @@
 """`rigorcis.solve`."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -16,7 +15,7 @@ from rigorcis.runtime import Display, Workers, solving
 from rigorcis.runtime.checking import Subject
 from rigorcis.runtime.supervisor import Limits
 from rigorcis.solver.run import Settings
-from rigorcis.text import ensure_writable, quoted, suggestion
+from rigorcis.text import quoted, suggestion
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -78,7 +77,7 @@ def solve(
     if resume is not None and grow_from is not None:
         raise InputError("give one result to go on from: resume or grow from, not both")
     if output is not None:
-        _require_output(output, problem)
+        arguments.protect(output, problem)
 
     with (
         Workers(jobs, executor=executor, scheduler=scheduler, memory=memory) as workers,
@@ -93,8 +92,8 @@ def solve(
                 model,
                 settings,
                 check=check,
-                # The paper's own algorithms store the full sets in any case.
-                all_inputs=all_inputs and method in ("fast", "sampled"),
+                # The paper's own algorithms store the full sets in any case, but not for a seed's boxes.
+                all_inputs=all_inputs and (method in ("fast", "sampled") or settings.seed is not None),
                 output=output,
                 limits=limits,
                 workers=workers,
@@ -117,11 +116,3 @@ def _validate(settings: Settings) -> None:
                 f"{option} does not apply to the method {method}. Leave it out, or choose the method "
                 + " or ".join(methods)
             )
-
-
-def _require_output(output: Path, problem: Problem | Path) -> None:
-    if not isinstance(output, str | os.PathLike):
-        raise InputError(f"output must be a path, not a {type(output).__name__}")
-    ensure_writable(output)
-    if not isinstance(problem, Problem) and os.path.isfile(output) and os.path.samefile(output, problem):
-        raise InputError(f"the output {quoted(os.fspath(output))} is the problem file. Choose another name")

@@ -139,8 +139,6 @@ def _advice(
     elif verdict == "empty" or fields["start"] == "undecided":
         if stopped in ("time", "memory"):
             yield f"more {stopped}"
-            if settings.method != "fast":  # These methods have no result before the end.
-                yield "a larger --eps"
         else:
             yield "a smaller --eps"
         if settings.margin:

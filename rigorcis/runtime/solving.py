@@ -151,7 +151,9 @@ class _Run:
     def _add_outer_claim(self) -> None:
         """The paper's methods make none. It does not depend on the inner claim, so the fast engine can."""
         solution = self._best()
-        if self._settings.outer and self._settings.method != "fast" and solution.stopped is None:
+        # A level that was finished in time is coarse enough for its outer claim to be cheap.
+        finished = solution.stopped is None or (solution.stopped == "time" and solution.certificate.fraction)
+        if self._settings.outer and self._settings.method != "fast" and finished:
             found = _search(self._problem, Settings(eps=solution.eps, outer=True), self._assistant)
             outer = found.certificate.outer
             self._adopt(replace(solution, certificate=replace(solution.certificate, outer=outer)))

@@ -1,4 +1,4 @@
-"""Functions for workers to run. They live in a module of their own so that a fresh process can import them."""
+"""Functions for workers to run, in a module of their own so that a fresh process can import them."""
 
 import os
 import time
@@ -20,19 +20,34 @@ def process_id(delay, item):
     return os.getpid()
 
 
-def refuse(shared, item):
-    raise InputError(f"item {item} is bad")
+def busy_process_id(seconds, item):
+    end = time.thread_time() + seconds
+    while time.thread_time() < end:
+        pass
+    return os.getpid()
 
 
-def crash(shared, item):
-    print("noise on standard output")
+def in_child(shared, item):
+    """Only a child does the action. The parent is slow, which leaves the child some of the items."""
+    parent, action = shared
+    if os.getpid() == parent:
+        time.sleep(0.02)
+    else:
+        action()
+    return item
+
+
+def refuse():
+    raise InputError("this item is bad")
+
+
+def crash():
+    print("noise on standard output", flush=True)
     return 1 / 0
 
 
-def die_in_child(parent, item):
-    if os.getpid() != parent:
-        os._exit(1)
-    return item
+def die():
+    os._exit(1)
 
 
 def hang(folder, item):

@@ -17,6 +17,16 @@ u = [-1, 1]
 x = "2*x + u"
 """
 
+# It keeps the unit disc, but no union of solid boxes.
+ROTATION = """
+[states]
+x = [-1, 1]
+y = [-1, 1]
+[dynamics]
+x = "0.6*x - 0.8*y"
+y = "0.8*x + 0.6*y"
+"""
+
 
 def doubling(*boxes, margin=0, text=DOUBLING):
     """A certificate from rows (lo, hi, least input, greatest input). By default, the maximal set."""
@@ -31,7 +41,7 @@ def too_wide():
 
 
 def write_grid(path, columns, rows, bad=None):
-    """Unit squares under a contraction with u = 0. Square number `bad` is given u = 1, which throws it out."""
+    """Unit squares under a contraction with u = 0. Square number `bad` has u = 1, which throws it out."""
     problem = f"""
         [states]
         x = [0, {columns}]

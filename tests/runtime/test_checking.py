@@ -11,7 +11,8 @@ from tests.runtime.samples import DOUBLING, doubling, too_wide, write_grid
 
 
 @pytest.mark.parametrize("bad", [None, 4321])
-def test_the_outcome_does_not_depend_on_the_workers(tmp_path, bad):
+def test_the_outcome_does_not_depend_on_the_workers(tmp_path, monkeypatch, bad):
+    monkeypatch.setattr(checking, "WORTH_STARTING", 0)
     path = write_grid(tmp_path / "grid.json", 90, 60, bad)
     with Workers(2) as two:
         outcome = check(path, workers=two).outcome
@@ -103,7 +104,7 @@ def test_a_false_certificate_is_used_only_if_the_caller_skips_the_check():
 
 def test_a_certificate_that_passed_is_not_checked_again(monkeypatch):
     true = require_certified(doubling())
-    monkeypatch.setattr(checking, "Checker", None)
+    monkeypatch.setattr(certifier, "Checker", None)
     assert require_certified(true) is true
 
 

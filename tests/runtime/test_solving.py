@@ -8,6 +8,7 @@ import pytest
 
 import rigorcis
 from rigorcis import certifier
+from rigorcis.api import seeds
 from rigorcis.certificate import Certificate, InnerClaim, InputBox, InputHull
 from rigorcis.runtime import checking, retreat, solving
 from rigorcis.solver.run import Settings, Solution
@@ -69,9 +70,21 @@ def test_doubtful_doomed_boxes_join_the_outer_set_with_all_that_rest_on_them(mon
     assert [bool(len(outer.boxes.containing((x,)))) for x in (Fraction(47, 32), Fraction(4))] == [True, False]
 
 
+def test_a_saved_level_with_a_doubtful_box_can_still_be_resumed(monkeypatch):
+    roomy = doubling((-1, -0.5, 1, 1), (-0.5, 0, 0, 1), (0, 1, -1, -1))
+    doubt(monkeypatch, boxes=lambda certificate: [1] * (certificate.inner is roomy.inner))
+    monkeypatch.setattr(seeds, "check", checking.check)
+    result = rigorcis.solve(PROBLEM, eps=1, resume=roomy)
+    assert (result.verdict, result.fraction) == ("certified", 0.25)
+    assert result.certificate.inner is not roomy.inner
+
+
 def test_the_central_input_lies_in_the_roomiest_piece():
     zero, one, three = map(Fraction, (0, 1, 3))
-    segment, triangle = InputBox(((zero, 9 * one), (one, one))), InputHull(((zero, zero), (three, zero), (zero, three)))
+    segment, triangle = (
+        InputBox(((zero, 9 * one), (one, one))),
+        InputHull(((zero, zero), (three, zero), (zero, three))),
+    )
     inner = InnerClaim.of(1, [(((zero, one),), (segment, triangle))])
     shrunk = retreat.shrink_inputs(inner, [0])
     assert shrunk.inputs(0) == (InputBox(((1, 1), (1, 1))),)

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from rigorcis.certificate import Certificate
+from rigorcis.certificate import Certificate, InnerClaim
 from rigorcis.runtime import Display, Workers, machine, supervisor
 from rigorcis.runtime.supervisor import Limits, Output, Supervisor
 from tests.runtime.samples import doubling
@@ -33,8 +33,10 @@ def fake(monkeypatch):
 
 
 def watch(seconds=None, memory=None, path=None, checked=True):
-    limits = Limits(seconds, memory, start=0)
-    return Supervisor(limits, Output(path, None), Workers(1), Display(enabled=False), checked=checked)
+    workers = Workers(1, memory=memory)
+    return Supervisor(
+        Limits(seconds, start=0), Output(path, None), workers, Display(enabled=False), checked=checked
+    )
 
 
 def test_a_level_starts_only_if_it_and_its_check_fit_in_the_time(fake):
@@ -66,7 +68,10 @@ def test_compiling_does_not_use_up_the_time(fake):
 @pytest.mark.parametrize(("limit", "most"), [(None, 800), (500, 400), (10**6, 800)])
 def test_a_level_must_fit_in_the_limit_and_in_most_of_what_is_free(fake, limit, most):
     costs = most - 1, most + 1
-    assert [watch(memory=limit).veto(memory=cost, seconds=0, check_seconds=0) for cost in costs] == [None, "memory"]
+    assert [watch(memory=limit).veto(memory=cost, seconds=0, check_seconds=0) for cost in costs] == [
+        None,
+        "memory",
+    ]
 
 
 def test_a_level_is_stopped_when_memory_runs_short(fake):
@@ -84,6 +89,14 @@ def test_the_last_level_is_saved_once_the_run_is_long(fake, tmp_path):
     fake.now = 60
     monitor.stop()
     assert Certificate.read(tmp_path / "out.json").fraction == Fraction(1, 4)
+
+
+def test_an_empty_level_does_not_replace_the_old_file(fake, tmp_path):
+    (tmp_path / "out.json").write_text("old")
+    monitor, fake.now = watch(path=tmp_path / "out.json"), 60
+    monitor.checkpoint(lambda: Certificate(doubling().problem, InnerClaim.of(1, [])))
+    monitor.stop()
+    assert (tmp_path / "out.json").read_text() == "old"
 
 
 def test_a_level_that_cannot_be_saved_does_not_end_the_run(fake, tmp_path):

@@ -38,51 +38,56 @@ def test_progress_counts_every_item(pair):
 
 def test_shared_data_reaches_each_worker_once(pair, tmp_path):
     parcel = jobs.Parcel(tmp_path / "log")
+    pair.warm(jobs.echo, parcel, footprint=0)
     for _ in range(2):
         pair.map(jobs.echo, parcel, range(200))
-    readers = (tmp_path / "log").read_text().split()
-    assert 1 <= len(readers) == len(set(readers)) <= 2
+    wait_until(lambda: (tmp_path / "log").exists() and (tmp_path / "log").read_text())
+    assert len((tmp_path / "log").read_text().split()) == 1
 
 
 def test_bad_input_in_a_worker_is_bad_input_here(pair):
-    with pytest.raises(InputError, match=r"item \d is bad"):
-        pair.map(jobs.refuse, None, range(2))
+    with pytest.raises(InputError, match="this item is bad"):
+        pair.map(jobs.in_child, (os.getpid(), jobs.refuse), range(50))
 
 
 def test_a_crash_in_a_worker_brings_its_traceback(pair):
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
-        pair.map(jobs.crash, None, range(2))
+        pair.map(jobs.in_child, (os.getpid(), jobs.crash), range(50))
 
 
-def test_children_end_with_the_block():
-    with Workers(2) as two:
-        children = set(two.map(jobs.process_id, 0.01, range(8)))
-    assert len(children - {os.getpid()}) == 2
+def test_this_process_is_one_of_the_jobs_and_the_others_end_with_the_block():
+    with Workers(3) as three:
+        ids = set(three.map(jobs.process_id, 0.02, range(12)))
+    children = ids - {os.getpid()}
+    assert (len(ids), len(children)) == (3, 2)
     assert not any(map(is_running, children))
 
 
 def test_work_of_a_dead_child_is_done_here():
     with Workers(2) as two, pytest.warns(RuntimeWarning, match="goes on in this process"):
-        assert two.map(jobs.die_in_child, os.getpid(), range(6)) == list(range(6))
+        assert two.map(jobs.in_child, (os.getpid(), jobs.die), range(6)) == list(range(6))
 
 
-def test_short_work_starts_no_process(two_cores):
+def test_a_busy_machine_does_not_make_short_work_long(two_cores, monkeypatch):
+    monkeypatch.setattr(workers, "WORTH_STARTING", 0.1)
     with Workers() as default:
-        assert set(default.map(jobs.process_id, 0, range(100))) == {os.getpid()}
+        assert set(default.map(jobs.process_id, 0.01, range(30))) == {os.getpid()}
 
 
 def test_long_work_moves_to_the_cores(two_cores, monkeypatch):
-    monkeypatch.setattr(workers, "_WORTH_STARTING", 0.2)
+    monkeypatch.setattr(workers, "WORTH_STARTING", 0.1)
     with Workers() as default:
-        ids = default.map(jobs.process_id, 0.02, range(30))
+        ids = default.map(jobs.busy_process_id, 0.01, range(20))
     assert ids[0] == os.getpid()
-    assert len(set(ids)) == 3
+    assert len(set(ids)) == 2
 
 
 def test_no_more_workers_start_than_fit_in_memory():
-    with Workers(2) as two:
-        two.memory = machine.memory_used() + 10**9
-        assert set(two.map(jobs.process_id, 0, range(4), footprint=10**9)) == {os.getpid()}
+    with Workers(2, memory=machine.memory_used() + 10**9) as two:
+        before = two.memory_left()
+        assert len(set(two.map(jobs.process_id, 0.02, range(8)))) == 2
+        assert two.memory_left() < before - 5e6  # The child counts.
+        assert set(two.map(jobs.process_id, 0.02, range(8), footprint=10**9)) == {os.getpid()}
 
 
 def test_any_executor_will_do_and_stays_open():
@@ -116,11 +121,11 @@ def test_shared_data_is_sent_again_only_to_a_worker_that_lacks_it():
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"jobs": 0}, {"jobs": 1.5}, {"jobs": 10**6}, {"executor": 2}, {"jobs": 2, "scheduler": "tcp://"}],
+    [{"jobs": 0}, {"jobs": 1.5}, {"jobs": 10**6}, {"executor": 2}, {"scheduler": " "}],
 )
 def test_bad_arguments_are_refused(arguments):
-    with pytest.raises(InputError):
-        Workers(**arguments)
+    with pytest.raises(InputError), Workers(**arguments):
+        pass
 
 
 def run_script(folder, text, **options):
