@@ -71,7 +71,7 @@ def blocks_to_run(page):
     ]
 
 
-@pytest.mark.parametrize("page", filter(blocks_to_run, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks_to_run, PAGES)), ids=lambda page: page.name)
 def test_what_the_page_shows_runs(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -162,7 +162,7 @@ def test_a_bad_argument_is_named(options, words):
 def test_an_output_that_will_not_do_is_refused_before_the_work(tmp_path, monkeypatch, name):
     monkeypatch.setattr("rigorcis.runtime.solving.solve", None)
     PROBLEM.save(tmp_path / "p.toml")
-    with pytest.raises(InputError, match="Choose|Name a file"):
+    with pytest.raises(InputError, match=r"Choose|Name a file"):
         rigorcis.solve(tmp_path / "p.toml", output=tmp_path / name)
     assert rigorcis.load(tmp_path / "p.toml") == PROBLEM
 

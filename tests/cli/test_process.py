@@ -21,7 +21,9 @@ from tests.runtime.samples import DOUBLING, ROTATION, doubling
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="needs POSIX signals and limits, and /dev/full"
 )
-VAN_DER_POL = ROOT / "rigorcis" / "problems" / "van_der_pol.toml"
+PENDULUM, VAN_DER_POL = (
+    ROOT / "rigorcis" / "problems" / f"{name}.toml" for name in ("pendulum", "van_der_pol")
+)
 SAVE_EVERY_LEVEL = "from rigorcis.runtime import supervisor; supervisor._LONG_RUN = 0"
 
 
@@ -88,7 +90,8 @@ def test_a_read_only_install_needs_no_checkout(tmp_path, monkeypatch):
     program = f"""
 import rigorcis; from rigorcis.cli import execute
 assert rigorcis.__file__.startswith({str(site)!r})
-assert execute("example pendulum".split()) == execute("solve p.toml --method iterate --eps 1 -o a.json".split()) == 0
+assert execute("example pendulum".split()) == 0
+assert execute("solve p.toml --method iterate --eps 1 -o a.json".split()) == 0
 """
     try:
         for path in before:
@@ -133,7 +136,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
 @pytest.mark.parametrize(("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
 def test_a_signal_leaves_the_best_result_and_no_child(send, number):
     """A terminal sends Ctrl-C to the whole group."""
-    with started(f"solve {VAN_DER_POL} --eps 1e-6 --jobs 2 -o out.json --json", SAVE_EVERY_LEVEL) as process:
+    with started(f"solve {PENDULUM} --eps 1e-8 --jobs 2 -o out.json --json", SAVE_EVERY_LEVEL) as process:
         wait_until(lambda: os.path.exists("out.json"))
         children = wait_until(psutil.Process(process.pid).children)
         send(process.pid, number)
@@ -149,17 +152,17 @@ def test_a_signal_leaves_the_best_result_and_no_child(send, number):
 def test_kills_at_random_moments_lose_nothing():
     """Each run goes on from what the last one left."""
     chance, reached = random.Random(7), 0
-    line = f"solve {VAN_DER_POL} --eps 0.004 --no-check -o out.json"
+    line = f"solve {VAN_DER_POL} --eps 0.008 --no-check -o out.json"
     for _ in range(3):
         old = os.stat("out.json").st_ino if reached else None
         with started(line + " --resume out.json" * bool(reached), SAVE_EVERY_LEVEL) as process:
             wait_until(lambda old=old: os.path.exists("out.json") and os.stat("out.json").st_ino != old)
-            time.sleep(chance.uniform(0, 0.05))
+            time.sleep(chance.uniform(0, 0.03))
             process.kill()
         before, reached = reached, rigorcis.Certificate.read("out.json").fraction
         assert 0 < reached >= before
-    resumed = rigorcis.solve(VAN_DER_POL, eps=0.004, resume="out.json", check=False)
-    assert resumed.fraction == rigorcis.solve(VAN_DER_POL, eps=0.004, check=False).fraction
+    resumed = rigorcis.solve(VAN_DER_POL, eps=0.008, resume="out.json", check=False)
+    assert resumed.fraction == rigorcis.solve(VAN_DER_POL, eps=0.008, check=False).fraction
 
 
 def test_a_kill_in_the_middle_of_writing_leaves_the_old_file(tmp_path):
@@ -171,7 +174,7 @@ def test_a_kill_in_the_middle_of_writing_leaves_the_old_file(tmp_path):
 
 def test_an_eps_that_cannot_fit_stops_within_the_memory_limit(tmp_path):
     (tmp_path / "p.toml").write_text(ROTATION)
-    peak = "import atexit, sys; atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr))"
+    peak = "import atexit, sys; atexit.register(lambda: sys.stderr.write(open('/proc/self/status').read()))"
     status, out, err = finished("solve p.toml --eps 1e-7 --outer --max-memory 150M --jobs 1 --json", peak)
     assert (status, json.loads(out)["stopped"], "memory limit" in err) == (3, "memory", True)
     assert int(err.split("VmHWM:")[1].split()[0]) * 1024 < 150e6

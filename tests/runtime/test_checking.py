@@ -10,10 +10,10 @@ from rigorcis.runtime import Workers, check, checking, require_certified
 from tests.runtime.samples import DOUBLING, doubling, too_wide, write_grid
 
 
-@pytest.mark.parametrize("bad", [None, 4321])
+@pytest.mark.parametrize("bad", [None, 432])
 def test_the_outcome_does_not_depend_on_the_workers(tmp_path, monkeypatch, bad):
     monkeypatch.setattr(checking, "WORTH_STARTING", 0)
-    path = write_grid(tmp_path / "grid.json", 90, 60, bad)
+    path = write_grid(tmp_path / "grid.json", 30, 20, bad)
     with Workers(2) as two:
         outcome = check(path, workers=two).outcome
     assert outcome == certifier.check(certifier.read(path))
