@@ -139,8 +139,8 @@ def _advice(
     elif verdict == "empty" or fields["start"] == "undecided":
         if stopped in ("time", "memory"):
             yield f"more {stopped}"
-        else:
-            yield "a smaller --eps"
+            return
+        yield "a smaller --eps"
         if settings.margin:
             yield "a smaller --margin"
         if settings.method == "sampled":

@@ -19,7 +19,10 @@ from rigorcis.solver.run import Monitor
 
 _LONG_RUN = 2.0
 """Seconds after which a run has something to lose. A shorter one writes its output only once."""
-_MEMORY_POLL = 0.05
+_LOOK = 0.02
+"""Seconds between looks at our own memory. The engines may ask much more often."""
+_MEMORY_POLL = 0.5
+"""Seconds between looks at the memory that others have left, which are slower."""
 _USABLE = 0.8
 """The share of the free memory that a run may plan to take."""
 _PARALLEL_EFFICIENCY = 0.7
@@ -98,9 +101,11 @@ class Supervisor(Assistant):
         self._began = time.monotonic(), time.process_time()
         self._unsaved = False
         self._check_of_next = self._check_of_latest = 0.0
-        self._next_poll = 0.0
+        self._next_look = 0.0
         self._paused_at: float | None = None
-        self._reserve = (1 - _USABLE) * machine.memory_free()
+        free = machine.memory_free()
+        self._reserve = (1 - _USABLE) * free
+        self._ceiling, self._polled_at = free + machine.memory_used(), time.monotonic()
 
     @property
     def long(self) -> bool:
@@ -127,10 +132,10 @@ class Supervisor(Assistant):
         now = self._now()
         if now + self._check_of_latest > self._deadline:
             return "time"
-        if now >= self._next_poll:
+        if now >= self._next_look:
             if self._room() < 0:
                 return "memory"
-            self._next_poll = now + _MEMORY_POLL
+            self._next_look = now + _LOOK
             self._save_latest()
         return None
 
@@ -153,7 +158,10 @@ class Supervisor(Assistant):
         self._check_of_latest = self._check_of_next
 
     def _room(self) -> float:
-        return min(machine.memory_free() - self._reserve, self._workers.memory_left())
+        used = machine.memory_used()
+        if time.monotonic() > self._polled_at + _MEMORY_POLL:
+            self._ceiling, self._polled_at = machine.memory_free() + used, time.monotonic()
+        return min(self._ceiling - used - self._reserve, self._workers.memory_left())
 
     def _slowdown(self) -> float:
         """The estimates are of processor time, and on a busy machine the clock runs faster than that."""

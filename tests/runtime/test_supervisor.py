@@ -74,10 +74,11 @@ def test_a_level_must_fit_in_the_limit_and_in_most_of_what_is_free(fake, limit, 
     ]
 
 
-def test_a_level_is_stopped_when_memory_runs_short(fake):
+@pytest.mark.parametrize(("now", "used"), [(0.1, 950), (1, 100)], ids=["by us", "by others"])
+def test_a_level_is_stopped_when_the_memory_is_taken(fake, now, used):
     monitor = watch()
     assert monitor.stop() is None
-    fake.now, fake.free = 1, 150
+    fake.now, fake.used, fake.free = now, used, 150
     assert monitor.stop() == "memory"
 
 
