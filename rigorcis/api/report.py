@@ -7,8 +7,7 @@ from fractions import Fraction
 
 from rigorcis import runtime
 from rigorcis.api import findings
-from rigorcis.api.arguments import Path, problem_of
-from rigorcis.api.audit import protect
+from rigorcis.api.arguments import Path, problem_of, protect
 from rigorcis.auditor import Audit
 from rigorcis.certificate import Certificate
 from rigorcis.certifier import Model
@@ -17,7 +16,7 @@ from rigorcis.evidence.pictures import Scene
 from rigorcis.evidence.report import Facts, Rows, page
 from rigorcis.model import Problem
 from rigorcis.runtime.checking import Subject
-from rigorcis.runtime.summary import Names, count, percent
+from rigorcis.runtime.summary import Bracket, Names, count, percent
 from rigorcis.text import atomic_write, printable
 
 _COPY_CERTIFIER = (
@@ -125,15 +124,14 @@ def _stand_alone(name: str, link: str) -> tuple[str, str]:
 def _volumes(scene: Scene, boxes: int, outer: Fraction | None) -> Rows:
     claimed = "" if scene.proved else "claimed "
     inner = scene.fraction
-    size = "not measured" if inner is None else percent(inner)
+    bracket = None if inner is None or outer is None else Bracket.of(inner, outer)
+    size = bracket.inner if bracket else "not measured" if inner is None else percent(inner)
     rows = [(f"{claimed}inner set", f"{size}, in {count(boxes, 'box', 'boxes')}" if boxes else size)]
     if outer is None:
         return [*rows, ("gap", "not known: there is no outer claim")]
-    rows.append((f"{claimed}outer set", percent(outer, up=True)))
-    if scene.proved and inner is not None:
-        rows.append(
-            ("gap", f"{percent(outer - inner, up=True)}: no invariant set is larger by more than this")
-        )
+    rows.append((f"{claimed}outer set", bracket.outer if bracket else percent(outer, up=True)))
+    if scene.proved and bracket:
+        rows.append(("gap", f"{bracket.gap}: no invariant set is larger by more than this"))
     return rows
 
 

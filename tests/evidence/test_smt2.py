@@ -168,7 +168,7 @@ def test_a_solved_problem_is_unsat_and_a_corrupted_one_is_not(problems, tmp_path
         certificate.inner, input_sets=(among((1, 1)),), choice=np.zeros_like(certificate.inner.choice)
     )
     Certificate(certificate.problem, inner).save(tmp_path / "bad.json")
-    assert execute(["export", str(tmp_path / "bad.json"), "-o", str(tmp_path / "b.smt2"), "--no-check"]) == 0
+    assert execute(["export", str(tmp_path / "bad.json"), "-o", str(tmp_path / "b.smt2")]) == 0
     assert failures((tmp_path / "b.smt2").read_text())
 
 

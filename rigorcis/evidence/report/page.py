@@ -4,10 +4,10 @@ import html
 import platform
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
+from importlib.metadata import distributions
 from importlib.resources import files
 from string import Template
 
-import mpmath
 from matplotlib.figure import Figure
 
 from rigorcis import certifier
@@ -70,9 +70,11 @@ def _table(rows: Rows) -> str:
 
 
 def _versions() -> Rows:
+    """mpmath computes on gmpy2's integers where that is installed."""
+    found = ((name, next(iter(distributions(name=name)), None)) for name in ("mpmath", "gmpy2"))
     return [
         ("rigorcis", __version__),
-        ("mpmath", f"{mpmath.__version__}, on {mpmath.libmp.BACKEND} integers"),
+        *((name, package.version) for name, package in found if package),
         ("Python", f"{platform.python_implementation()} {platform.python_version()}"),
         ("system", f"{platform.system()} {platform.machine()}"),
     ]
