@@ -3,8 +3,8 @@
 The paper is Brown, Khajenejad, Yong and Martínez, *Computing Controlled Invariant Sets of Nonlinear
 Control-Affine Systems*. Nothing here has been through the certifier: use `rigorcis.solve` for that.
 
-A box is one pair (lo, hi) for each state. A number is an int, a Fraction, a string, or a float that stands
-for its shortest decimal.
+A problem is a `Problem` or the path of its file. A box is one pair (lo, hi) for each state. A number is
+an int, a Fraction, a string, or a float that stands for its shortest decimal.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rigorcis import enclosure
-from rigorcis.enclosure import DECOMPOSITIONS, INCLUSIONS, Enclosure, Form, Precision, System
+from rigorcis.api.arguments import Number, Path, number, problem_of, widths
+from rigorcis.enclosure import Enclosure, Form, Precision, System
 from rigorcis.errors import InputError
 from rigorcis.interval import DomainError
 from rigorcis.model import Box, Problem
@@ -26,21 +27,11 @@ from rigorcis.solver.paper.region import pave_region, paving_for, precision_on
 from rigorcis.solver.paper.search import Search
 from rigorcis.solver.paper.stored import Target
 from rigorcis.solver.run import Monitor
-from rigorcis.text import exact, format_number
+from rigorcis.text import exact
 
-__all__ = [
-    "DECOMPOSITIONS",
-    "INCLUSIONS",
-    "Enclosure",
-    "PreSet",
-    "Precision",
-    "enclose",
-    "input_set",
-    "pre_set",
-    "precision",
-]
+__all__ = ["Enclosure", "PreSet", "Precision", "enclose", "input_set", "pre_set", "precision"]
 
-BoxLike = Iterable[Iterable[object]]
+BoxLike = Iterable[Iterable[Number]]
 
 
 @dataclass(frozen=True)
@@ -59,9 +50,10 @@ class PreSet:
 
 
 def enclose(
-    problem: Problem, box: BoxLike, *, inclusion: str = INCLUSIONS[0], decomposition: str = DECOMPOSITIONS[0]
+    problem: Problem | Path, box: BoxLike, *, inclusion: str = "combined", decomposition: str = "midpoint"
 ) -> Enclosure:
     """A, Φ, S and Ψ on a box, from which both of the paper's reachable-set polytopes follow."""
+    problem = problem_of(problem)
     disturbances = tuple(w.outer for w in problem.disturbances)
     form = Form(inclusion, decomposition)
     try:
@@ -71,19 +63,20 @@ def enclose(
 
 
 def input_set(
-    problem: Problem,
+    problem: Problem | Path,
     box: BoxLike,
     target: Iterable[BoxLike],
     *,
-    margin: object = 0,
-    inclusion: str = INCLUSIONS[0],
-    decomposition: str = DECOMPOSITIONS[0],
+    margin: Number = 0,
+    inclusion: str = "combined",
+    decomposition: str = "midpoint",
 ) -> tuple[Polytope, ...]:
     """The inputs that put the enclosure of a box in a union of solid boxes, as a union of polytopes.
 
     There are none if the dynamics may be undefined on the box.
     """
-    dynamics = Dynamics.of(problem, Form(inclusion, decomposition), _margin(margin))
+    problem = problem_of(problem)
+    dynamics = Dynamics.of(problem, Form(inclusion, decomposition), number("margin", margin, zero=True))
     source, members = _box(problem, box), [_box(problem, member) for member in target]
     try:
         images = dynamics.images(source)
@@ -97,22 +90,23 @@ def input_set(
 
 
 def pre_set(
-    problem: Problem,
-    eps: object,
+    problem: Problem | Path,
+    eps: Number | Iterable[Number],
     *,
     within: Iterable[BoxLike] | None = None,
-    margin: object = 0,
-    inclusion: str = INCLUSIONS[0],
-    decomposition: str = DECOMPOSITIONS[0],
+    margin: Number = 0,
+    inclusion: str = "combined",
+    decomposition: str = "midpoint",
 ) -> PreSet:
     """Algorithm 1: the states of a set that can be kept in it for one step.
 
     The set is the problem's region, cut down to the union of the boxes `within` if they are given.
     `eps` is one width, or one for each state.
     """
-    dynamics = Dynamics.of(problem, Form(inclusion, decomposition), _margin(margin))
+    problem = problem_of(problem)
+    dynamics = Dynamics.of(problem, Form(inclusion, decomposition), number("margin", margin, zero=True))
     boxes = None if within is None else [_box(problem, box) for box in within]
-    paving = paving_for(problem, _widths(problem, eps), boxes or ())
+    paving = paving_for(problem, widths(eps, problem), boxes or ())
     meter = Meter(Monitor())
     search = Search(dynamics, paving, meter)
     lists = algorithms.pre_set(pave_region(problem, paving, [paving.root], boxes, meter), search)
@@ -122,14 +116,19 @@ def pre_set(
 
 
 def precision(
-    problem: Problem, eps: object, *, inclusion: str = INCLUSIONS[0], decomposition: str = DECOMPOSITIONS[0]
+    problem: Problem | Path,
+    eps: Number | Iterable[Number],
+    *,
+    inclusion: str = "combined",
+    decomposition: str = "midpoint",
 ) -> Precision | None:
     """The corrected ρ and r, or None if the Lipschitz bounds cannot be found."""
+    problem = problem_of(problem)
     dynamics = Dynamics.of(problem, Form(inclusion, decomposition), Fraction(0))
-    widths = _widths(problem, eps)
-    paving = paving_for(problem, widths, ())
+    sides = widths(eps, problem)
+    paving = paving_for(problem, sides, ())
     cells = pave_region(problem, paving, [paving.root], None, Meter(Monitor()))
-    return precision_on(dynamics, paving, cells, widths)
+    return precision_on(dynamics, paving, cells, sides)
 
 
 def _union(dynamics: Dynamics, images: Sequence[Sequence[Image]], paving: Paving) -> tuple[Polytope, ...]:
@@ -138,25 +137,13 @@ def _union(dynamics: Dynamics, images: Sequence[Sequence[Image]], paving: Paving
     return tuple(dict.fromkeys(polytope for mode, parts in cases for polytope in target.inputs(mode, parts)))
 
 
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
 def _box(problem: Problem, box: BoxLike) -> Box:
-    sides = [tuple(map(exact, side)) if isinstance(side, Iterable) else () for side in box]
+    sides = [tuple(map(exact, side)) if _is_list(side) else () for side in box] if _is_list(box) else []
     if len(sides) != len(problem.states) or any(len(side) != 2 or side[0] > side[1] for side in sides):
         names = ", ".join(x.name for x in problem.states)
         raise InputError(f"a box is malformed. Give a pair (lo, hi) with lo <= hi for each of {names}.")
     return tuple((lo, hi) for lo, hi in sides)
-
-
-def _widths(problem: Problem, eps: object) -> tuple[Fraction, ...]:
-    given = (
-        [exact(e) for e in eps] if isinstance(eps, Iterable) and not isinstance(eps, str) else [exact(eps)]
-    )
-    if len(given) not in (1, len(problem.states)) or min(given) <= 0:
-        raise InputError(f"eps is unusable. Give one positive width, or {len(problem.states)} of them.")
-    return tuple(given * (len(problem.states) // len(given)))
-
-
-def _margin(margin: object) -> Fraction:
-    value = exact(margin)
-    if value < 0:
-        raise InputError(f"the margin is {format_number(value)}. Give one that is not negative.")
-    return value

@@ -236,7 +236,14 @@ class Polytope:
         return f"Polytope.hull({shown})"
 
 
+def require_polytopes(*values: object) -> None:
+    for value in values:
+        if not isinstance(value, Polytope):
+            raise TypeError(f"a {type(value).__name__} is not a Polytope: build one, as with Polytope.box")
+
+
 def same_dimension(first: Polytope, second: Polytope) -> None:
+    require_polytopes(first, second)
     if first.dimension != second.dimension:
         raise InputError(
             f"the polytopes have {first.dimension} and {second.dimension} dimensions: put them in one space"

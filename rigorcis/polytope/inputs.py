@@ -29,7 +29,7 @@ def admissible_inputs(
 ) -> tuple[Polytope, ...]:
     """Exactly those u in the box `inputs` for which zonotope(centre, generators) + gain·u is in the target.
 
-    The target is the closure of what the closed `gaps` leave of the solid box `frame`. So it holds the face
+    The target is the closure of what the closed `gaps` leave of the box `frame`. So it holds the face
     between a gap and the rest of the frame, but not the face between two gaps. `gain` has a row for each
     state. The answer is a union of polytopes, which may overlap or be flat; none is empty.
     """
@@ -45,7 +45,11 @@ def admissible_inputs(
         for box in boxes
     )
     walls = Walls(Image(middle, tuple(vector(g, size) for g in generators), rows), scales)
-    solid = [part for hole in holes if is_solid(part := common(hole, outline))]
+    # Where the frame is flat, a gap that reaches it is given some depth, so that its interior meets it.
+    thick = tuple((lo - (lo == hi), hi + (lo == hi)) for lo, hi in outline)
+    parts = (zip(common(hole, outline), outline, thick, strict=True) for hole in holes)
+    deepened = (tuple(deep if side == whole else side for side, whole, deep in part) for part in parts)
+    solid = list(filter(is_solid, deepened))
     return InputSearch.of([walls], choices, outline, lambda _: solid).union()
 
 

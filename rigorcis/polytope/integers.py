@@ -26,6 +26,8 @@ def rational(value: Number) -> Fraction:
 
 
 def vector(values: Iterable[Number], size: int | None = None) -> Vector:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(f"{values!r} is not a vector: give a list of numbers, even in one dimension")
     result = tuple(map(rational, values))
     if size is not None and len(result) != size:
         raise InputError(f"a vector has {len(result)} coordinates where {size} are needed: use one dimension")

@@ -19,6 +19,7 @@ def insert(moving: Polytope, fixed: Polytope) -> Polytope:
 
 def overlap(moving: Polytope, fixed: Polytope) -> Polytope:
     """Every s for which moving + s meets `fixed`. Touching is meeting."""
+    same_dimension(moving, fixed)
     return fixed + -moving
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from rigorcis.polytope.convex import Polytope
+from rigorcis.polytope.convex import Polytope, require_polytopes
 
 Union = Polytope | Iterable[Polytope]
 
@@ -29,7 +29,9 @@ def volume(union: Union) -> Fraction:
 
 
 def _members(union: Union) -> list[Polytope]:
-    return [union] if isinstance(union, Polytope) else list(union)
+    members = [union] if isinstance(union, Polytope) else list(union)
+    require_polytopes(*members)
+    return members
 
 
 @lru_cache(maxsize=4096)

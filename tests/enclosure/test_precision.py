@@ -4,6 +4,7 @@ from itertools import product
 import pytest
 
 from rigorcis import paper
+from rigorcis.enclosure import DECOMPOSITIONS, INCLUSIONS
 from rigorcis.polytope import Polytope
 from tests.solver.paper.systems import intervals, solve, system
 
@@ -39,9 +40,7 @@ def test_the_result_holds_the_set_that_is_invariant_with_margin_r(eps):
     assert 1 - solution.precision <= min(-lo, hi) <= max(-lo, hi) <= 1
 
 
-@pytest.mark.parametrize(
-    ("inclusion", "decomposition"), list(product(paper.INCLUSIONS, paper.DECOMPOSITIONS))
-)
+@pytest.mark.parametrize(("inclusion", "decomposition"), list(product(INCLUSIONS, DECOMPOSITIONS)))
 def test_rho_and_r_bound_the_widths_of_enclosures(inclusion, decomposition):
     form = {"inclusion": inclusion, "decomposition": decomposition}
     for text in "x^3 - x + u", "sin(4*x) - 3*x*cos(x) + u*(x^2 - x)", "abs(x)*(1 - x) + u*x/(2 + x)":

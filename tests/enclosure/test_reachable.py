@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from rigorcis import paper
+from rigorcis.enclosure import DECOMPOSITIONS, INCLUSIONS
 from rigorcis.errors import InputError
 from rigorcis.polytope import Polytope
 from tests.solver.paper.systems import RandomSystem, system
@@ -18,7 +19,7 @@ def points_of(random, box):
 def test_both_polytopes_hold_the_exact_successors(seed):
     case, random = RandomSystem(seed), Random(seed)
     box = [sorted(points_of(random, [x.inner] * 2)) for x in case.problem.states]
-    inclusion, decomposition = paper.INCLUSIONS[seed % 4], paper.DECOMPOSITIONS[seed % 3]
+    inclusion, decomposition = INCLUSIONS[seed % 4], DECOMPOSITIONS[seed % 3]
     enclosure = paper.enclose(case.problem, box, inclusion=inclusion, decomposition=decomposition)
     everything = enclosure.reachable()
     for _ in range(3):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 
 from rigorcis.errors import InputError
-from rigorcis.polytope import Polytope
+from rigorcis.polytope import Polytope, difference, insert, overlap
 from tests.polytope import oracle
 from tests.polytope.oracle import DIMENSIONS, clouds, near, vectors
 
@@ -180,6 +180,22 @@ def test_numpy_integers_do_not_wrap_round():
 def test_a_float_is_a_type_error(build):
     with pytest.raises(TypeError, match="exact"):
         build([(0, 0.1)])
+
+
+@pytest.mark.parametrize(
+    ("attempt", "words"),
+    [
+        (lambda: Polytope.hull(["12"]), "not a vector"),
+        (lambda: Polytope.box([0, 1]), "not a vector"),
+        (lambda: SQUARE + np.ones(2), "not a Polytope"),
+        (lambda: insert([(0, 1)], SQUARE), "not a Polytope"),
+        (lambda: overlap([(0, 1)], SQUARE), "not a Polytope"),
+        (lambda: difference(SQUARE, [[(0, 1), (0, 1)]]), "not a Polytope"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(attempt, words):
+    with pytest.raises(TypeError, match=words):
+        attempt()
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,12 @@ def test_a_point_cannot_hide_where_four_gaps_meet():
     assert admissible_inputs([1, 1], [], [[], []], [], [(-1, 3)] * 2, gaps[1:]) == (Polytope.box([]),)
 
 
+def test_gaps_count_in_a_flat_frame():
+    gaps = [[(2, 3), (0, 0)], [(5, 6), (0, 7)], [(7, 8), (1, 2)], [(8, 8), (-1, 1)]]
+    union = admissible_inputs([0, 0], [[1, 0]], [[1], [0]], [(-9, 9)], [(0, 9), (0, 0)], gaps)
+    assert union == (Polytope.box([(1, 1)]), Polytope.box([(4, 4)]), Polytope.box([(7, 8)]))
+
+
 def test_a_gain_of_the_wrong_shape_is_refused():
     with pytest.raises(InputError, match="one row for each state"):
         admissible_inputs([0, 0], [], [[1]], [(0, 1)], [(0, 1)] * 2)

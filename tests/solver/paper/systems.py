@@ -12,6 +12,8 @@ from rigorcis.model import loads
 from rigorcis.solver import paper
 from rigorcis.solver.run import Monitor, Settings
 
+PLANE = "x = [-1, 1]; y = [-1, 1]"
+
 
 def system(states, inputs="", disturbances="", region="", **dynamics):
     """A problem from the lines of its tables, with `;` for a line break."""
@@ -105,7 +107,7 @@ class RandomSystem:
             random.choice(regions),
             **self.rows,
         )
-        self.eps = {1: "1/32", 2: "1/4", 3: "1/2"}[len(states)]
+        self.eps = {1: "1/32", 2: "1/4", 3: "1,1/2,1"}[len(states)]
 
     def step(self, state, input, disturbance):
         names = [*self.rows, *self.inputs, *self.disturbances]

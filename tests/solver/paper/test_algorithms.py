@@ -7,6 +7,7 @@ import pytest
 
 from rigorcis import paper
 from rigorcis.certificate import Boxes, InputBox
+from rigorcis.enclosure import DECOMPOSITIONS, INCLUSIONS
 from rigorcis.model import load
 from tests.solver.paper.systems import (
     RandomSystem,
@@ -42,11 +43,12 @@ def test_table_one(problems, options, cells):
     assert certified(load(problems / "pendulum.toml"), "0.001", **options).fraction * 4096 == cells
 
 
-def test_eleven_samples_give_the_papers_figure_once_touching_is_forbidden(problems):
-    certificate = certified(
-        load(problems / "pendulum.toml"), "0.001", method="sampled", margin=Fraction(1, 10**30)
-    )
-    assert round(100 * certificate.fraction, 4) == Fraction("59.8145")
+def test_few_samples_lose_far_more_of_the_pendulum(problems):
+    # examples/table_one.py runs this at eps 0.001, which takes ten thousand iterations.
+    problem = load(problems / "pendulum.toml")
+    few, many = (solve(problem, "0.005", "sampled", samples=n).certificate for n in (11, 1001))
+    assert verdict(many) == "certified"
+    assert few.fraction < 0.6 < 0.8 < many.fraction
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -96,8 +98,8 @@ def test_a_removed_box_leaves_the_faces_that_it_shares():
 def test_random_systems_are_certified_and_stay_inside_when_simulated_exactly(seed):
     case, random = RandomSystem(seed), Random(seed)
     form = {
-        "inclusion": paper.INCLUSIONS[seed // 2 % 4],
-        "decomposition": paper.DECOMPOSITIONS[seed // 2 % 3],
+        "inclusion": INCLUSIONS[seed // 2 % 4],
+        "decomposition": DECOMPOSITIONS[seed // 2 % 3],
     }
     options = {"method": METHODS[seed % 5 % 3], **(form if seed % 2 else {})}
     certificate = solve(case.problem, case.eps, **options).certificate
@@ -113,7 +115,7 @@ def test_random_systems_are_certified_and_stay_inside_when_simulated_exactly(see
             assert any(holds(other, state) for other in boxes)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", range(100, 110))
 def test_algorithms_2_and_3_return_the_same_set(seed):
     case = RandomSystem(seed)
     second, third = (

@@ -1,241 +1,61 @@
-"""Every kind of problem, every setting, and the monitor."""
+"""The sequence of ever finer searches, where eps is left open or time may run out."""
 
-import pickle
 from fractions import Fraction
 
 import pytest
 
-from rigorcis.certificate import Boxes, Certificate, InputBox, InputHull, PolytopeClaim
-from rigorcis.errors import InputError
-from rigorcis.model import load
-from rigorcis.solver.run import Monitor
-from tests.solver.paper.systems import certified, corners, holds, intervals, solve, system, verdict
+from rigorcis.solver.paper import engine
+from tests.solver.paper.monitors import Deadline
+from tests.solver.paper.systems import PLANE, intervals, solve, system, verdict
 
-PLANE = "x = [-1, 1]; y = [-1, 1]"
-DOUBLING = system("x = [-3, 5]", "u = [-1, 1]", x="2*x + u")
+# The maximal set is [-1, 1], and the cells of the first level are 1/8 wide and not aligned with it.
+SHIFTED = system("x = [-3.1, 4.9]", "u = [-1, 1]", x="2*x + u")
 
 
-@pytest.mark.parametrize(
-    ("side", "text"),
-    [
-        ("[0, 1]", "x^2"),
-        ("[0, 1]", "sqrt(x)"),
-        ("[0, 1]", "4*x*(1 - x)"),
-        ("[-1, 1]", "1 - 2*abs(x)"),
-        ("[-1, 1]", "sin(pi*x/2)"),
-        ('["-pi/3", "pi/3"]', "atan(x)"),
-    ],
-)
-def test_nonlinear_maps_that_reach_the_edge_lose_nothing(side, text):
-    problem = system(f"x = {side}", x=text)
-    assert intervals(certified(problem)) == [problem.states[0].inner]
-
-
-def test_states_where_the_dynamics_may_be_undefined_are_dropped():
-    assert intervals(certified(system("x = [-1, 1]", x="sqrt(x)"))) == [(0, 1)]
-    assert intervals(certified(system("x = [-1, 1]", x="0.5 + 0*log(x)"), "1/8")) == [(Fraction(1, 8), 1)]
-
-
-def test_a_flat_image_in_the_face_between_two_removed_cells_is_outside():
-    # The cells on both sides of y = 0 leave by x. All others are mapped into that line, so none is safe.
-    problem = system(PLANE, x="x/2 + max(0, 3 - 6*abs(y))", y="0")
-    assert solve(problem, "1/4").certificate.fraction == 0
-
-
-def test_a_flat_image_on_the_face_of_an_obstacle_is_inside():
-    problem = system(PLANE, region="exclude = [{ y = [0, 0.3] }]", x="x", y="0")
-    assert certified(problem, 2).fraction == Fraction(17, 20)
-
-
-def test_boxes_of_the_region_are_followed_exactly_at_any_eps():
-    region = (
-        'include = [{ x = [0, "1/3"] }, { y = ["-1/7", 0] }]; exclude = [{ x = [0.1, 0.2], y = [0.5, 2] }]'
-    )
-    area = Fraction(2, 3) + Fraction(2, 7) - Fraction(1, 21) - Fraction(1, 20)
-    assert certified(system(PLANE, region=region, x="x", y="y"), 5).fraction == area / 4
-
-
-def test_constraints_keep_the_cells_that_satisfy_them():
-    problem = system(PLANE, region='constraints = ["x^2 + y^2 <= 1"]', x="x", y="y")
-    cells = sum(i * i + j * j <= 64 for i in range(1, 9) for j in range(1, 9))
-    assert certified(problem, "1/8").fraction == Fraction(cells, 64)
-
-
-def test_irrational_bounds_are_rounded_the_safe_way():
-    # The maximal set is |x| ≤ π/4 - π/100 = 0.7540.
-    problem = system(
-        'x = ["-pi/2", "pi/2"]', 'u = ["-pi/4", "pi/4"]', 'w = ["-pi/100", "pi/100"]', x="2*x + u + w"
-    )
-    ((lo, hi),) = intervals(certified(problem))
-    assert 0.73 < -lo == hi < 0.754
-
-
-def test_a_disturbance_that_enters_nonlinearly():
-    # w·(1 - w) is between 0 and 1/4, so the maximal set is [-1, 3/4].
-    problem = system("x = [-2, 2]", "u = [-1, 1]", "w = [0, 1]", x="2*x + u + w*(1 - w)")
-    ((lo, hi),) = intervals(certified(problem, "1/32"))
-    assert -1 <= lo < -0.95
-    assert 0.7 < hi <= 0.75
-
-
-def test_a_switch_is_enclosed_one_position_at_a_time():
-    problem = system("x = [-1, 1]", "s = { values = [1, 2] }", x="(2 - s)*3*x + (s - 1)*x^3")
-    inner = certified(problem, 2).inner
-    assert (list(inner.boxes), inner.inputs(0)) == ([((-1, 1),)], (InputBox(((2, 2),)),))
-
-
-def test_listed_and_continuous_inputs_together():
-    problem = system("x = [-4, 4]", "gear = { values = [-1, 1] }; trim = [-0.5, 0.5]", x="2*x + gear + trim")
-    assert intervals(certified(problem, "1/4")) == [(Fraction(-3, 2), Fraction(3, 2))]
-
-
-def test_a_long_list_of_values_with_a_varying_gain():
-    values = ", ".join(f'"{k}/100"' for k in range(-100, 101))
-    problem = system("x = [1, 2]", f"u = {{ values = [{values}] }}", x="1.3 + x*u/2")
-    inputs = certified(problem, 1).inner.inputs(0)
-    assert sorted(corners(part)[0][0] * 100 for part in inputs) == list(range(-30, 71))
-
-
-def test_states_of_very_different_scale():
-    problem = system(
-        "x = [-4e-9, 4e-9]; y = [1e9, 2e9]", "u = [-1, 1]", x="2*x + 1e-9*u", y="y/2 + 7.5e8 + 1e17*x"
-    )
-    assert certified(problem, "1e-9,1e9").fraction == Fraction(1, 4)
-
-
-def test_three_states_with_an_obstacle_and_a_disturbance(problems):
-    assert certified(load(problems / "hovercraft.toml"), "0.25").fraction > 0
-
-
-@pytest.mark.parametrize(
-    ("name", "eps", "percent"),
-    [("van_der_pol", "0.0625", 68), ("two_inputs", "0.125", 12), ("dcdc", "0.00625,0.00125", 78)],
-)
-def test_algorithm_3_reaches_the_volumes_of_a_float_model(problems, name, eps, percent):
-    assert 100 * certified(load(problems / f"{name}.toml"), eps).fraction >= percent - 0.5
-
-
-def test_the_margin_is_a_disturbance_and_is_recorded():
-    certificate = certified(DOUBLING, "1/8", margin=Fraction(1, 4))
-    assert intervals(certificate) == [(Fraction(-3, 4), Fraction(3, 4))]
-    assert certificate.inner.margin == Fraction(1, 4)
-
-
-def test_within_limits_the_search_and_the_target():
-    def within(lo, hi):
-        return solve(DOUBLING, "1/8", within=Boxes.of([((Fraction(lo), Fraction(hi)),)], 1)).certificate
-
-    assert intervals(within("-1/3", "1/2")) == [(Fraction(-1, 3), Fraction(1, 2))]
-    assert intervals(within("1.1", 9)) == []
-
-
-def test_stored_inputs_are_pulled_in_by_a_tenth_of_a_cell_but_not_from_the_ends_of_u():
-    # The whole set is [-1/8, 1/4], and a tenth of the cell is a move of 1/20 in u.
-    inner = certified(system("x = [-1, 1]", "u = [-0.1, 1]", x="x/2 + 2*u"), 1).inner
-    assert inner.inputs(0) == (InputBox(((Fraction(-1, 10), Fraction(1, 5)),)),)
-
-
-def test_stored_polytopes_have_short_numbers():
-    problem = system(PLANE, "u = [-1, 1]; v = [-1, 1]", x="sin(x)/2 + u/3 + v/7", y="y/2 + pi*(u - v)/7")
-    (part,) = certified(problem, "1/4").inner.inputs(0)
-    assert isinstance(part, InputHull)
-    assert all((value * 1000).denominator == 1 for vertex in part.vertices for value in vertex)
-
-
-def test_an_input_with_room_is_pulled_in_even_if_another_has_none():
-    problem = system(PLANE, "u = [-1, 1]; v = [-1, 1]", x="x + u", y="y/2 + v")
-    ((pinned, free),) = (part.bounds for part in certified(problem, 1).inner.inputs(0))
-    assert pinned == (0, 0)
-    assert 0.4 <= -free[0] == free[1] < 0.5
-
-
-class Elsewhere(Monitor):
-    """Runs each batch backwards and through pickles, as other processes might."""
-
-    def __init__(self):
-        self.items, self.stages = 0, set()
-
-    def map(self, function, shared, items):
-        self.items += len(items)
-        shared, items = pickle.loads(pickle.dumps((shared, items)))
-        return pickle.loads(pickle.dumps([function(shared, item) for item in reversed(items)][::-1]))
-
-    def progress(self, stage, done, total):
-        self.stages.add(stage)
-
-
-def test_workers_do_not_change_the_result(problems):
-    problem, monitor = load(problems / "product.toml"), Elsewhere()
-    here, there = solve(problem, "1/4"), solve(problem, "1/4", monitor=monitor)
-    assert (here.certificate.to_bytes(), here.iterations) == (there.certificate.to_bytes(), there.iterations)
-    assert monitor.items >= len(here.certificate.inner.boxes)
-    assert monitor.stages == {"solving", "input sets"}
-
-
-class Impatient(Monitor):
-    def __init__(self, polls):
-        self.polls, self.checkpoints = polls, []
-
-    def stop(self):
-        self.polls -= 1
-        return "time" if self.polls < 0 else None
-
-    def checkpoint(self, result):
-        self.checkpoints.append(result)
-
-
-@pytest.mark.parametrize("growing", [False, True])
-def test_a_run_that_is_stopped_at_any_moment_gives_a_valid_result(growing):
-    problem = system("x = [-2.5, 1.5]", "u = [-1, 1]", x="2*x + u")
-    small = Boxes.of([((Fraction(-1, 2), Fraction(1, 2)),)], 1)
-    seed = solve(problem, "1/2", within=small).certificate if growing else None
-    patient, fractions = Impatient(10**6), []
-    final = solve(problem, "1/8", monitor=patient, seed=seed)
-    for polls in range(10**6 - patient.polls - 1, -1, -3):
-        solution = solve(problem, "1/8", monitor=Impatient(polls), seed=seed)
-        fractions.append(solution.certificate.fraction)
-        assert solution.stopped == "time"
-        assert verdict(solution.certificate) == ("certified" if fractions[-1] else "empty")
-    assert final.stopped is None
-    assert (fractions[0], fractions[-1]) == (final.certificate.fraction, seed.fraction if growing else 0)
-    # Asked for only now, each checkpoint still gives the set of its own round.
-    rounds = [result() for result in patient.checkpoints]
-    assert [intervals(result)[0][1] * 8 for result in rounds] == ([6, 7] if growing else [])
-    assert all(verdict(result) == "certified" for result in rounds)
-
-
-def test_a_seed_is_kept_even_where_the_new_cells_are_too_coarse_for_it():
-    problem = system(PLANE, region='constraints = ["x + y <= 1"]', x="x/2", y="y/2")
-    seed = certified(problem, "1/8")
-    grown = certified(problem, 1, seed=seed)
-    assert all(
-        any(holds(box, corner) for box in grown.inner.boxes) for corner in [(0.875, 0.125), (0.5, 0.5)]
-    )
-    assert grown.fraction == seed.fraction
-
-
-def test_with_no_eps_an_empty_result_is_tried_again_with_finer_cells():
+def test_with_no_eps_cells_are_refined_past_an_empty_result():
     # The maximal set is [-1, 1], which holds no cell until there are 1,024 of them.
     solution = solve(system("x = [-512, 512]", "u = [-1, 1]", x="2*x + u"))
-    assert (solution.eps, intervals(solution.certificate)) == ((1,), [(-1, 1)])
+    assert (solution.eps, intervals(solution.certificate), solution.stopped) == ((1,), [(-1, 1)], None)
 
 
-def test_an_empty_seed_is_no_seed():
-    empty = solve(DOUBLING, 8).certificate
-    assert empty.fraction == 0
-    assert intervals(certified(DOUBLING, "1/8", seed=empty)) == [(-1, 1)]
+def test_with_no_eps_nothing_is_refined_once_the_whole_region_is_kept():
+    solution = solve(system(PLANE, x="x/2", y="y/2"))
+    assert (solution.certificate.fraction, solution.iterations) == (1, 1)
 
 
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ({"method": "quick"}, "accelerated"),
-        ({"inclusion": "taylor"}, "mean-value"),
-        ({"method": "sampled", "samples": 0}, "samples"),
-        ({"method": "sampled", "samples": 10**9}, "samples"),
-        ({"seed": Certificate(DOUBLING, None, polytope=PolytopeClaim((), ()))}, "polytope"),
-    ],
-)
-def test_unusable_settings_are_refused(options, words):
-    with pytest.raises(InputError, match=words):
-        solve(DOUBLING, 1, **options)
+@pytest.mark.parametrize(("budget", "limit"), [(1, 10**6), (10**6, 3000)], ids=["foreseen", "cut off"])
+def test_the_budget_ends_a_run_with_a_finished_level(budget, limit, monkeypatch):
+    monkeypatch.setattr(engine, "_BUDGET", budget)
+    monkeypatch.setattr(engine, "_LIMIT", limit)
+    solution = solve(SHIFTED)
+    assert solution.stopped is None
+    assert solution.eps[0] > Fraction(8, 1024)
+    assert solution.certificate.fraction > 0
+    assert solution.certificate.to_bytes() == solve(SHIFTED, solution.eps[0]).certificate.to_bytes()
+
+
+@pytest.mark.parametrize("method", ["iterate", "accelerated", "sampled"])
+def test_a_time_limit_that_is_not_reached_does_not_change_the_result(method):
+    hurried, calm = solve(SHIFTED, "1/16", method, Deadline()), solve(SHIFTED, "1/16", method)
+    assert (hurried.certificate.to_bytes(), hurried.stopped) == (calm.certificate.to_bytes(), None)
+
+
+@pytest.mark.parametrize("options", [{"eps": "1e-30"}, {"unlimited": True}], ids=["tiny eps", "no eps"])
+@pytest.mark.parametrize("limit", [{"polls": 600}, {"levels": 2}], ids=["cut off", "foreseen"])
+def test_a_time_limit_leaves_the_last_finished_level(options, limit):
+    monitor = Deadline(**limit)
+    solution = solve(SHIFTED, monitor=monitor, **options)
+    ((lo, hi),) = intervals(solution.certificate)
+    assert (solution.stopped, verdict(solution.certificate)) == ("time", "certified")
+    assert 1 - solution.precision <= min(-lo, hi) <= max(-lo, hi) <= 1
+    assert solution.precision < Fraction(1, 8)
+    saved = [result().fraction for result in monitor.checkpoints]
+    assert saved == sorted(saved)
+    assert 0 < saved[0] < saved[-1] <= solution.certificate.fraction
+
+
+def test_a_seed_is_grown_with_no_eps():
+    seed = solve(SHIFTED, "1/2").certificate
+    grown = solve(SHIFTED, seed=seed).certificate
+    assert verdict(grown) == "certified"
+    assert 0 < seed.fraction < 0.24 < grown.fraction <= Fraction(1, 4)
