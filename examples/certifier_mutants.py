@@ -31,17 +31,17 @@ SOURCE, TESTS = ROOT / "rigorcis" / "certifier", ROOT / "tests" / "certifier"
 HARMLESS = Path(__file__).with_suffix(".txt")
 
 # The trusted modules, each with the files of tests that must kill its mutants.
-ALONE = "intervals", "ranges", "forms", "sets", "lattice", "region", "images", "expressions", "problem"
+ALONE = "intervals", "ranges", "forms", "sets", "lattice", "region", "images", "problem"
 MODULES = {name: [name] for name in ALONE} | {
+    "expressions": ["expressions", "problem"],
     "reading": ["reading", "expressions"],
     "prover": ["prover"],
-    "inner": ["inner", "prover"],
+    "inner": ["inner", "prover", "checker", "reading"],
     "outer": ["outer", "checker", "prover"],
     "polytope": ["polytope"],
     "findings": ["checker", "inner"],
     "checker": ["checker", "reading"],
 }
-SLOW = "public_vectors", "little_memory"  # left out, so the count needs nothing from outside the project
 WORDING = "written", "show", "quote", "__str__"
 
 PAIRS = "DOWN UP", "floor ceil", "min max", "all any", "closed interior", "inner outer", "lt le"
@@ -139,7 +139,9 @@ def mutants(module: str) -> Iterator[Mutant]:
                     code = next(c for c in code.co_consts if getattr(c, "co_name", "") == name)
                 change = " -> ".join(ast.unparse(part).split("\n")[0] for part in (before, after))
                 seen[change] += 1
-                yield Mutant(module, code.co_qualname, change + " (again)" * (seen[change] - 1), code)
+                yield Mutant(
+                    module, code.co_qualname, change + f" #{seen[change]}" * (seen[change] > 1), code
+                )
 
 
 class Campaign:
@@ -163,7 +165,7 @@ class Campaign:
             if not any(name.split(".")[0] == module for name in self.chosen):
                 continue
             tests = [t for name in files for t in session.items if t.path.name == f"test_{name}.py"]
-            tests = [test for test in tests if not any(word in test.name for word in SLOW)]
+            tests = [test for test in tests if "shared" not in test.fixturenames]
             trials = sorted(in_a_fork(partial(rehearse, tests)), key=lambda trial: trial.seconds)
             for mutant in mutants(module):
                 if any(str(mutant).startswith(name) for name in self.chosen):
@@ -174,7 +176,7 @@ class Campaign:
     def fate(self, mutant: Mutant, tests: list[pytest.Item], trials: list[Trial]) -> str:
         if str(mutant) in self.harmless:
             return f"listed as {self.harmless[str(mutant)]}"
-        name = mutant.module, mutant.function
+        name, last = (mutant.module, mutant.function), "survived"
         reaching = [trial for trial in trials if name in trial.calls]
         reaching.sort(key=lambda trial: trial.seconds / (1 + 9 * self.kills[name, trial.place]))
 
@@ -186,9 +188,14 @@ class Campaign:
                 signal.setitimer(signal.ITIMER_PROF, 0.3 + 2 * trial.seconds)
                 if not all(report.passed for report in runtestprotocol(tests[trial.place], log=False)):
                     answer(("killed", trial.place))
-            answer(("survived", -1))
+            answer((last, -1))
 
-        fate, place = in_a_fork(attempt)
+        for _ in range(3):  # Where one test runs out of time, another may still fail outright.
+            fate, place = in_a_fork(attempt)
+            if fate != "timed out" or place < 0:
+                break
+            reaching[:] = [trial for trial in reaching if trial.place != place]
+            last = "timed out"
         self.kills[name, place] += 1
         if fate != "killed":
             print(f"{fate} | {mutant}", flush=True)

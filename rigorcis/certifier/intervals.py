@@ -177,11 +177,12 @@ def _quarters_per_radian() -> Interval:
 @lru_cache(maxsize=1 << 14)
 def _exp(x: Fraction) -> Interval:
     if x < -20_000:
-        return ZERO[0], _exp(Fraction(-3000))[1]  # A closer bound would be a long number.
+        return Fraction(0), Fraction(1, 1 << 4000)  # A closer bound would be a long number.
     if x > 20_000:
         raise Undecided("a value is too large to bound")
     halvings = max(magnitude(x) + 4, 0)
-    return _rounded(power(_series(ONE[0], x / 2**halvings, lambda k: (1, k + 1)), 2**halvings))
+    lo, hi = _rounded(power(_series(ONE[0], x / 2**halvings, lambda k: (1, k + 1)), 2**halvings))
+    return (max(lo, ONE[0]), hi) if x > 0 else (lo, min(hi, ONE[0]))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -234,14 +235,26 @@ def _sqrt(x: Fraction) -> Interval:
     return lo, hi
 
 
+def _sinh(x: Fraction) -> Interval:
+    if abs(x) <= 1:  # The difference below would lose the digits of a small value.
+        return _series(x, x * x, lambda k: (1, (2 * k + 2) * (2 * k + 3)))
+    return scale(Fraction(1, 2), subtract(_exp(x), _exp(-x)))
+
+
+def _cosh(x: Fraction) -> Interval:
+    lo, hi = scale(Fraction(1, 2), add(_exp(x), _exp(-x)))
+    return max(lo, ONE[0]), hi
+
+
 def _tanh(x: Fraction) -> Interval:
-    if x > 0:
-        return scale(-1, _tanh(-x))
-    return subtract(ONE, scale(2, power(add(ONE, _exp(2 * x)), -1)))
+    if abs(x) <= 1:
+        return multiply(_sinh(x), power(_cosh(x), -1))
+    size = subtract(scale(2, power(add(ONE, _exp(-2 * abs(x))), -1)), ONE)
+    return scale(1 if x > 0 else -1, size)
 
 
 sin, cos = partial(_wave, 0), partial(_wave, 1)
-exp, atan, tanh = partial(_increasing, _exp), partial(_increasing, _atan), partial(_increasing, _tanh)
+exp, atan, sinh, tanh = (partial(_increasing, function) for function in (_exp, _atan, _sinh, _tanh))
 
 
 def log(a: Interval) -> Interval:
@@ -269,12 +282,8 @@ def acos(a: Interval) -> Interval:
     return ZERO if a == ONE else (max(lo, ZERO[0]), hi)
 
 
-def sinh(a: Interval) -> Interval:
-    return scale(Fraction(1, 2), subtract(exp(a), exp(scale(-1, a))))
-
-
 def cosh(a: Interval) -> Interval:
-    return scale(Fraction(1, 2), _increasing(lambda x: add(_exp(x), _exp(-x)), absolute(a)))
+    return _increasing(_cosh, absolute(a))
 
 
 FUNCTIONS: dict[str, Callable[[Interval], Interval]] = {

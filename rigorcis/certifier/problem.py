@@ -42,7 +42,7 @@ class Problem:
         self.state_names, self.disturbance_names, self.input_names = (
             [entry[0] for entry in group] for group in (states, disturbances, inputs)
         )
-        self._lines: list[str] = []
+        self._lines, self._written_out = list[str](), 0
 
         self._declared = set[str]()
         for name in self.names + [name for name, _ in parameters]:
@@ -93,7 +93,10 @@ class Problem:
             parser = Parser(source, self._scope)
             if "pi" in parser.ahead and "pi" in self._declared and "pi" not in self._scope:
                 raise FormatError("the parameter pi is used before it has a value")
-            parsed = parser.parse()
+            own, parsed = parser.tokens, parser.parse()
+            self._written_out += parser.tokens - own
+            if self._written_out > 500_000:
+                raise FormatError("the parameters, written out, are past the limit of 500,000 tokens in all")
             if (last := max(parsed.expression.variables, default=-1)) >= variables:
                 raise FormatError(f"{self.names[last]} cannot be used here")
         except FormatError as error:

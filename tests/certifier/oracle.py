@@ -97,3 +97,6 @@ def samples(rng, box):
     """The corners of a box, its centre, and a random point."""
     shares = Fraction(1, 2), Fraction(rng.randint(1, 96), 97)
     return [*product(*map(set, box)), *(tuple(lo + (hi - lo) * t for lo, hi in box) for t in shares)]
+
+
+BELOW, ABOVE = ends(evaluate("pi", {}))  # closer to pi than the certifier can tell

@@ -8,9 +8,8 @@ import pytest
 
 from rigorcis.certifier import Checker, check
 from tests.certifier.documents import TINY, certificate, edited, exactly, grid, halving, inner, outer, problem
-from tests.certifier.oracle import ends, evaluate
+from tests.certifier.oracle import ABOVE, BELOW
 
-BELOW, ABOVE = ends(evaluate("pi", {}))
 ALL = [([(-1, 1)], [])]
 
 
@@ -114,6 +113,7 @@ def test_a_counterexample_is_confirmed_only_if_it_is_one():
 def test_a_state_with_no_input_is_confirmed_only_if_every_input_fails():
     down, up = (exactly((-1, 0)), [-2]), (exactly((0, 1)), [2])
     assert gusty().confirm([0], cases=[down, up]).distance == 1
+    assert gusty().confirm([0], cases=[down, (up[0], [3])]).distance == 1
     assert gusty().confirm([0], cases=[down]) is None
     assert gusty().confirm([0], cases=[down, (up[0], [1])]) is None
     across = [(exactly((-1, 1)), [0])]
@@ -124,3 +124,16 @@ def test_a_state_with_no_input_is_confirmed_only_if_every_input_fails():
 def test_notes_mean_nothing():
     document = edited(halving(dynamics=["x + 1"]), "notes", {"verdict": "certified"})
     assert check(document).verdict == "refuted"
+
+
+def test_an_outer_claim_that_leaves_a_hole_is_unknown():
+    assert check(edited(bracket(), "claims.1.boxes.0", ...)).verdict == "unknown"
+
+
+def test_a_start_set_without_an_outer_claim():
+    assert check(halving(start=[{"x": (0, 2)}])).start == "undecided"
+
+
+def test_the_counterexample_that_lands_furthest_is_reported():
+    document = certificate(problem({"x": (0, 4)}, ["3*x"]), inner(grid([(1, 2)], [2])))
+    assert check(document).counterexample.state == (2,)

@@ -65,6 +65,7 @@ def test_what_is_undefined_has_no_value(text):
         "sin(x, y)",
         "min(x)",
         "ln(x)",
+        "hypot(x, y)",
         "(x",
         "x)",
         "(x, y)",
@@ -108,6 +109,7 @@ def test_the_split_keeps_a_part_that_may_be_undefined(text):
     [
         ("x" + " " * 19_999, "x" + " " * 20_000),
         ("(" * 64 + "x" + ")" * 64, "(" * 65 + "x" + ")" * 65),
+        ("(x)+" * 99 + "(" * 64 + "x" + ")" * 64, "(x)+" * 99 + "(" * 65 + "x" + ")" * 65),
         ("-" * 64 + "x", "-" * 65 + "x"),
         ("x" + "^1" * 64, "x" + "^1" * 65),
         ("x^-1000", "x^-1001"),
@@ -117,7 +119,7 @@ def test_the_split_keeps_a_part_that_may_be_undefined(text):
         ("x/(2^1000)^16/2^383", "x/(2^1000)^16/2^384"),
         ("(3^1000)^10", "(3^1000)^11"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_each_limit_is_where_the_format_puts_it(last, past):
     parsed(last)
@@ -129,3 +131,9 @@ def test_each_limit_is_where_the_format_puts_it(last, past):
 def test_a_bomb_is_refused(text):
     with pytest.raises(FormatError, match="limit"):
         parsed(text)
+
+
+def test_the_affine_part_is_set_apart_exactly():
+    expression = parsed("1 + x/3 + x*y + pi*y - 2*y")
+    assert (expression.constant, expression.coefficients(3)) == (1, [F(1, 3), -2, 0])
+    assert may_hold(value(expression.nonlinear), evaluate("x*y + pi*y", VALUES))

@@ -1,5 +1,6 @@
 import random
 from fractions import Fraction as F
+from itertools import product
 
 import pytest
 
@@ -89,3 +90,16 @@ def test_a_patch_that_touches_a_kink_keeps_its_branch(text):
 def test_there_is_no_form_where_a_part_may_be_undefined(text):
     with pytest.raises(Undecided):
         Forms(LATTICE, LATTICE.around(exactly(("-1/7", "1/7"), (0, 0))), [0], 96).of(parsed(text))
+
+
+def test_a_line_allows_for_the_rounding_of_its_slope():
+    for lo, width in product(range(40, 400, 7), (1, 2, 3, 9, 30, 60)):
+        for first in lo, -lo - width:
+            height, slope, error = _line("reciprocal", first, first + width, 8)
+            for x in first, first + width:
+                assert abs(F(256**2, x) - height - F(slope * (x - (2 * first + width) // 2), 256)) <= error
+    for lo in range(16_000, 30_000, 2000):
+        height, slope, error = _line("log", lo, lo + 2048, 8)
+        for step in -4, 4:
+            bounds = [F(height + slope * step + sign * error, 256) for sign in (-1, 1)]
+            assert may_hold(bounds, evaluate("log(x)", {"x": F(lo + 1024, 256) + step}))

@@ -29,15 +29,17 @@ SEEDS = [
     certificate(MODEL, polytope([[1, 1], [-1, 1]], [([1], [-1]), ([-1], [1])])),
 ]
 JUNK = [..., None, True, -1, 0, 2, 10**30, "", "0", "-1", "1/0", "1e-999", "pi", "x", "\ud800", [], [[]], {}]
-WORDS = "x u pi 0 1 .5 1e9 1e-999 θ + - * / ^ ** ( ) , sin( tan( log( sqrt( exp( abs( min( <= − \0 ²".split()
+CALLS = [f"{name}(" for name in ("sin", "tan", "log", "sqrt", "exp", "abs", "min")]
+WORDS = [*"xu01θ+-*/^(), −\0²", "pi", ".5", "1e9", "1e-999", "**", "<=", *CALLS]
 
 
 def verdict(document):
     try:
         return check(document).verdict
     except FormatError as error:
-        assert str(error).isprintable()
-        return "refused"
+        message = str(error)
+    assert message.isprintable()
+    return "refused"
 
 
 def paths(value, path=""):

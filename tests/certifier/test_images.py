@@ -5,6 +5,7 @@ from itertools import product
 import pytest
 
 from rigorcis.certifier import Model, images
+from rigorcis.certifier.forms import Form
 from rigorcis.certifier.images import Inputs, System
 from rigorcis.certifier.intervals import dot
 from rigorcis.certifier.lattice import Index, Lattice
@@ -77,3 +78,29 @@ def test_a_polytope_of_inputs_holds_its_hull_only():
     assert not TRIANGLE.holds((F(1), F(1)))
     assert not Inputs.of_box(exactly((0, 1))).holds((F(2),))
     assert Inputs.of_points([()]).holds(())
+
+
+def test_the_axes_are_the_projections_on_each_state():
+    dynamics = system(["x/3 + u", "y^2"])
+    cell = dynamics.lattice.around(exactly((0, 1), (1, 2), (0, 0)))
+    model = dynamics.model(cell)
+    for axis, direction in zip(model.axes, [(1, 0), (0, 1)], strict=True):
+        assert axis.extent(cell, TRIANGLE) == model.along(direction).extent(cell, TRIANGLE)
+
+
+@pytest.mark.parametrize(("centre", "slopes", "error"), [(1, [0, 0], 0), (0, [1, 0], 0), (0, [0, 0], 1)])
+def test_no_part_of_a_form_is_lost(centre, slopes, error, monkeypatch):
+    dynamics = system(["x*y", "0"])
+    one, cell = 1 << dynamics.bits, dynamics.lattice.around(exactly((0, 1), (0, 1), (0, 0)))
+    monkeypatch.setattr(
+        images.Forms, "of", lambda *_: Form(centre * one, [s * one for s in slopes], error * one)
+    )
+    _, most, denominator = dynamics.model(cell).axes[0].extent(cell, TRIANGLE)
+    assert most >= denominator * dynamics.lattice.scales[0]
+
+
+def test_the_error_of_a_gain_grows_with_the_largest_input():
+    dynamics = system(["u*x^2", "0"])
+    cell = dynamics.lattice.around(exactly((-1, 1), (0, 0), (0, 0)))
+    least, _, denominator = dynamics.model(cell).axes[0].extent(cell, TRIANGLE)
+    assert least <= F(-3, 2) * denominator * dynamics.lattice.scales[0]

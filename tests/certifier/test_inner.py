@@ -5,9 +5,8 @@ import pytest
 from rigorcis.certifier import Checker, check
 from rigorcis.certifier.inner import InnerProver
 from tests.certifier.documents import TINY, certificate, edited, grid, halving, inner, problem
-from tests.certifier.oracle import ends, evaluate, leaves
+from tests.certifier.oracle import ABOVE, BELOW, leaves
 
-BELOW, ABOVE = ends(evaluate("pi", {}))
 BOXES = grid([(-1, 1)], [4])
 INPUTS = [[(1, 1)], [(F(1, 4), F(3, 4))], [(F(-3, 4), F(-1, 4))], [(-1, -1)]]
 
@@ -150,3 +149,9 @@ def test_some_rows_can_be_checked_alone():
     checker = Checker(doubling(row="2*x + u + 1e-30"))
     found = checker.run_rows([1, 3])
     assert (found.proved, list(found.refuted), checker.run_rows([]).proved) == ([1], [3], [])
+
+
+@pytest.mark.parametrize("rows", [["x", "y - 99"], ["x", "y + 99"]])
+def test_an_image_past_the_frame_along_one_axis_is_refuted(rows):
+    model = problem({"x": (0, 1), "y": (0, 1)}, rows)
+    assert check(certificate(model, inner([[(0, 1), (0, 1)]]))).verdict == "refuted"

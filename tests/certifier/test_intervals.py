@@ -183,3 +183,11 @@ def test_the_public_vectors(shared):
         assert hi > nextafter(most, -inf), case
         bounded += 1
     assert bounded > 1250
+
+
+@pytest.mark.parametrize("x", [F(1, 10**50), F(-1, 10**50)])
+def test_small_values_keep_their_sign(x):
+    for name in "sinh", "tanh", "sin", "tan", "asin", "atan":
+        assert all(0 < end / x < 2 for end in iv.FUNCTIONS[name]((x, x)))
+    assert all((end - 1) * x >= 0 for end in iv.exp((x, x)))
+    assert iv.cosh((x, x))[0] == 1 == iv.tanh(iv.point(1 / abs(x)))[1]

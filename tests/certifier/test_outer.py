@@ -4,9 +4,8 @@ import pytest
 
 from rigorcis.certifier import check, prover
 from tests.certifier.documents import TINY, certificate, inner, outer, problem
-from tests.certifier.oracle import ends, evaluate
+from tests.certifier.oracle import ABOVE, BELOW
 
-BELOW, ABOVE = ends(evaluate("pi", {}))
 ALL, NONE = [([(-1, 1)], [])], [([], [])]
 
 

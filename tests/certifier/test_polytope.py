@@ -7,9 +7,8 @@ from flint import fmpq_mat
 
 from rigorcis.certifier import Checker, FormatError, check
 from tests.certifier.documents import TINY, certificate, polytope, problem
-from tests.certifier.oracle import ends, evaluate
+from tests.certifier.oracle import ABOVE, BELOW, ends
 
-BELOW, ABOVE = ends(evaluate("pi", {}))
 SEGMENT, STEERED = [[1, 1], [-1, 1]], [([1], [-1]), ([-1], [1])]
 
 
@@ -112,3 +111,28 @@ def test_the_start_set_must_lie_within_every_side():
 
 def test_the_distance_is_never_more_than_the_true_one():
     assert F(1, 3) - F(1, 300) < outcome(row="2*x + u + 1/3").counterexample.distance <= F(1, 3)
+
+
+def test_one_row_or_gain_that_is_not_affine_is_enough():
+    model = problem({"x": (0, 1), "y": (0, 1)}, ["x", "x*u + v"], {"u": (0, 1), "v": (0, 1)})
+    with pytest.raises(FormatError, match="use boxes"):
+        check(certificate(model, polytope([], [])))
+
+
+def test_an_unbounded_polytope_is_refuted_past_the_true_bound():
+    model = problem({"x": (0, "1e40*pi")}, ["x"])
+    assert check(certificate(model, polytope([[-1, 0]], []))).counterexample.state[0] > 10**40 * ABOVE
+
+
+def test_a_vertex_is_not_refuted_while_one_of_its_inputs_may_work():
+    vertices = [([1], [9]), ([1], [BELOW]), ([-1], [0])]
+    assert outcome(vertices=vertices, row="0*x", inputs=(0, "pi")).verdict == "unknown"
+
+
+def test_counterexamples_are_confirmed_for_any_dynamics():
+    model = problem({"x": (-4, 4), "y": (-4, 4)}, ["x^2 + u", "y"], {"u": (-9, 9)})
+    checker = Checker(certificate(model, polytope([[1, 0, 1], [-1, 0, 1], [0, 0, 0]], [])))
+    assert checker.confirm([1, 0], [0]) is checker.confirm([2, 0], [0]) is None
+    assert checker.confirm([1, 0], [2]).distance == checker.confirm([1, 0], [-4]).distance == 2
+    assert checker.run_rows([0]).proved == []
+    assert Checker(certificate(model, polytope([], []))).confirm([1, 0], [2]) is None

@@ -5,10 +5,9 @@ from itertools import product
 import pytest
 
 from rigorcis.certifier import FormatError, Model
+from rigorcis.certifier.sets import closed
 from tests.certifier.documents import edited, exactly, halving, problem
-from tests.certifier.oracle import ends, evaluate
-
-BELOW, ABOVE = ends(evaluate("pi", {}))
+from tests.certifier.oracle import ABOVE, BELOW
 
 
 def model(**changes):
@@ -20,12 +19,13 @@ def model(**changes):
     [
         ({"states": {"x": (1, 1)}}, "lo < hi"),
         ({"states": {"x": ("pi", "pi")}}, "lo < hi"),
+        ({"states": {"x": (0, 1), "y": (1, 1)}, "dynamics": "xy"}, "lo < hi"),
         ({"inputs": {"u": (1, 0)}}, "lo <= hi"),
         ({"inputs": {"u": (0, "x")}}, "x cannot be used here"),
         ({"inputs": {"u": (0, "log(0)")}}, "must have a value"),
         ({"inputs": {"u": (0, "1e1000 + 1")}}, "limit"),
         ({"inputs": {"u": ("-1e1000 - 1", 0)}}, "limit"),
-        ({"inputs": {"u": {"pi"}}}, "rational"),
+        ({"inputs": {"u": {"1", "pi"}}}, "rational"),
         ({"inputs": {"u": set()}}, "at least 1"),
         ({"inputs": {"x": (0, 1)}}, "declared twice"),
         ({"parameters": {"a b": 1}}, "not an identifier"),
@@ -34,17 +34,18 @@ def model(**changes):
         ({"dynamics": ["x*u^2"]}, "next x: not affine"),
         ({"constraints": ["x < 1"]}, "a <= b"),
         ({"constraints": ["0 <= x <= 1"]}, "a <= b"),
-        ({"constraints": ["u <= 1"]}, "u cannot be used here"),
-        ({"exclude": [{"u": (0, 1)}]}, "keys are among x"),
+        ({"constraints": ["x + u <= 1"]}, "u cannot be used here"),
+        ({"exclude": [{"x": (0, 1), "u": (0, 1)}]}, "keys are among x"),
         ({"exclude": [[]]}, "a box is an object"),
         ({"states": {f"x{k}": (0, 1) for k in range(17)}, "dynamics": "0" * 17}, "at most 16"),
         ({"inputs": {f"u{k}": (0, 1) for k in range(9)}}, "at most 8"),
         ({"disturbances": {f"w{k}": (0, 1) for k in range(17)}}, "at most 16"),
         ({"parameters": {f"p{k}": 0 for k in range(1001)}}, "at most 1000"),
         ({"constraints": ["x <= 1"] * 1001}, "at most 1000"),
+        ({"parameters": {"p": "pi" + "+1" * 500}, "constraints": ["x <= p"] * 500}, "500,000 tokens"),
         ({"start": [{}] * 10_001}, "at most 10000"),
         ({"inputs": {"u": set(range(10_001))}}, "at most 10000"),
-        ({"parameters": {"p0": "pi"} | {f"p{k + 1}": f"p{k}*p{k} + 1" for k in range(40)}}, "50,000 tokens"),
+        ({"parameters": {"p0": "pi"} | {f"p{k + 1}": f"p{k} + p{k}" for k in range(40)}}, "50,000 tokens"),
         ({"parameters": {"p0": "pi"} | {f"p{k + 1}": f"sin(p{k})" for k in range(70)}}, "64 levels"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -55,7 +56,7 @@ def test_a_bad_problem_gets_its_cause(changes, cause):
 
 
 def test_names_are_text():
-    for path in "name", "states.0.name":
+    for path in "name", "states.0.name", "inputs.0":
         with pytest.raises(FormatError):
             Model(edited(halving()["problem"], path, 1))
 
@@ -100,6 +101,7 @@ def test_inputs_agree_with_a_count_of_points():
             p for p in grid for box in boxes if all(a <= v <= b for (a, b), v in zip(box, p, strict=True))
         }
 
+    assert given.within_inputs(exactly((3, 5), (0, 4))) is None
     covering = 0
     for _ in range(100):
         boxes = [
@@ -116,3 +118,15 @@ def test_with_no_inputs_an_escape_still_needs_a_case():
     given = Model(problem({"x": (0, 1)}, ["x"]))
     assert given.covers_inputs([((), ())])
     assert not given.covers_inputs([])
+
+
+def test_an_axis_left_out_of_a_box_covers_the_true_range():
+    near = 10**40 * BELOW
+    given = model(states={"x": (0, "1e40*pi")}, include=[{}], exclude=[{"x": (0, 1)}])
+    assert not given.region.excludes(closed(exactly((near, near))))
+
+
+def test_names_and_lines_of_every_kind():
+    given = Model(edited(halving(disturbances={"w": (0, 1)}, start=[{}])["problem"], "name", "A"))
+    assert (given.state_names, given.input_names, given.disturbance_names) == (["x"], ["u"], ["w"])
+    assert {"problem 'A'", "disturbance w in [0, 1]", "start everything"} <= set(str(given).split("\n"))

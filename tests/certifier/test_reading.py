@@ -101,3 +101,8 @@ def test_other_numbers_are_refused(text):
 def test_a_broken_document_gets_its_cause(path, value, cause):
     with pytest.raises(FormatError, match=cause):
         check(edited(GREEK, path, value))
+
+
+def test_a_document_is_an_object():
+    with pytest.raises(FormatError, match="not a certificate"):
+        check([])

@@ -7,9 +7,7 @@ import pytest
 from rigorcis.certifier import Model
 from rigorcis.certifier.sets import closed, interior, meets, singleton
 from tests.certifier.documents import TINY, exactly, problem
-from tests.certifier.oracle import ends, evaluate
-
-BELOW, ABOVE = ends(evaluate("pi", {}))  # closer to pi than the certifier can tell
+from tests.certifier.oracle import ABOVE, BELOW
 
 
 def region(side=(0, 8), **parts):
@@ -58,6 +56,7 @@ def test_the_face_between_abutting_obstacles_is_in_the_region():
     "parts",
     [
         {"side": (0, "pi")},
+        {"side": (0, "pi"), "include": [{}]},
         {"include": [{"x": (0, "pi")}]},
         {"exclude": [{"x": ("pi", 9)}]},
         {"constraints": ["x <= pi"]},
@@ -100,3 +99,16 @@ def test_a_thin_hole_is_found_or_left_in_doubt():
     assert omega.holds(box, budget=3) is False
     assert abs(omega.holds(box)[0] - F(1, 3)) < F(1, 10**6)
     assert not region(constraints=["(x - 1/3)^2 <= 1e-12"]).excludes(closed(box), 99)
+
+
+def test_an_open_piece_is_outside_only_if_all_of_it_is():
+    assert not region(constraints=["x <= 3"]).excludes(interior(exactly((2, 4), (0, 1))))
+
+
+def test_a_subset_on_the_face_of_its_box_is_tested_and_nothing_else():
+    def pick(piece):
+        return (F(4), F(1)) if meets(piece, closed(exactly((4, 4), (1, 1)))) else None
+
+    box = exactly((0, 4), (0, 4))
+    assert region(constraints=["x^2 <= 15"]).holds(box, pick) == (4, 1)
+    assert region(exclude=[{"x": (0, 4)}]).holds(box, pick) is True
