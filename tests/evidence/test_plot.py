@@ -247,6 +247,16 @@ def test_names_are_never_markup():
     assert pixels(figure).size  # Math text would fail to parse here.
 
 
+def test_long_names_stay_apart_and_within_their_panels():
+    names = [f"a_rather_long_name_for_state_{k}" for k in range(5)]
+    ranges, rows = ("".join(f"{x} = {form}\n" for x in names) for form in ("[0, 1]", '"0"'))
+    figure = rigorcis.plot(claim(f"[states]\n{ranges}[dynamics]\n{rows}", []))
+    figure.draw_without_rendering()
+    for ax in figure.axes:
+        assert [line.split()[0][-1] for line in ax.get_title().splitlines()] == ["2", "3", "4"]
+        assert ax.title.get_window_extent().width < ax.get_window_extent().width
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_letter_that_the_font_lacks_is_spelt_out():
     figure = rigorcis.plot(claim('[states]\n"θ温" = [0, 1]\n[dynamics]\n"θ温" = "0"', []))

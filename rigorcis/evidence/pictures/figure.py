@@ -29,6 +29,9 @@ _SCREEN_DPI = 100
 _NARROW, _WIDE = 6.6, 10.0
 """Inches, for one panel and for three abreast."""
 
+_LINE = 30
+"""Characters that fit above one of three panels."""
+
 
 class Picture(Figure):
     """A figure that a notebook shows even though pyplot does not know of it."""
@@ -125,11 +128,15 @@ def _states_panel(ax: Axes, scene: Scene, view: View, legend: Legend) -> None:
 
 def _place(scene: Scene, view: View) -> str:
     """What has become of the states that are not along the axes."""
-    names = [style.caption(state.name, 20) for state in scene.problem.states]
+    names = [style.caption(state.name, 18) for state in scene.problem.states]
     free = [name for axis, name in enumerate(names) if axis not in view.shown and axis not in view.fixed]
     parts = [f"{names[axis]} {_equals(value)}" for axis, value in sorted(view.fixed.items())]
-    parts += [f"union over {', '.join(free)}"] if free else []
-    return "\n".join(", ".join(parts[k : k + 3]) for k in range(0, len(parts), 3))
+    parts += [f"union over {free[0]}", *free[1:]] if free else []
+    lines = parts[:1]
+    for part in parts[1:]:
+        joined = f"{lines[-1]}, {part}"
+        lines[-1:] = [joined] if len(joined) <= _LINE else [f"{lines[-1]},", part]
+    return "\n".join(lines)
 
 
 def _equals(value: Fraction) -> str:
@@ -149,10 +156,11 @@ def _finish_panel(ax: Axes, scene: Scene, view: View, legend: Legend) -> None:
 
 
 def _finished(figure: Figure, scene: Scene, legend: Legend) -> Figure:
-    name = style.caption(scene.problem.name or "", round(10.5 * figure.get_figwidth()))
+    name = style.caption(scene.problem.name or "", round(10 * figure.get_figwidth()))
     figure.suptitle(f"{name}\n{scene.headline}".strip(), fontsize=11, **style.PLAIN)
     wide = figure.get_figwidth() == _WIDE
     for ax in figure.axes if wide else ():
+        ax.xaxis.label.set_text(style.caption(ax.get_xlabel(), 20))
         ax.locator_params("x", nbins=4)  # Three panels abreast have room for few labels.
     inches = sum(0.45 + 0.06 * len(label) for label in legend)
     rows = max(math.ceil(inches / figure.get_figwidth()), 1)

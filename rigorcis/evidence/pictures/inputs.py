@@ -85,6 +85,7 @@ class InputRanges:
             )
             style.fill(ax, border, style.Style("none", "black"), "edge of the set", {})
             label_axes(ax, self._scene.problem, view)
-            ax.set_title(f"{word} {self._kind} {self._name}", fontsize="medium", **style.PLAIN)
+            name = style.caption(self._variable.name, 14)
+            ax.set_title(f"{word} {self._kind} {name}", fontsize="medium", **style.PLAIN)
         scale_bar = high.figure.colorbar(drawn, ax=[low, high], pad=0.02, ticks=self._ticks)
         scale_bar.set_label(self._name, **style.PLAIN)

@@ -39,13 +39,21 @@ UNPROVED = Style("#ffffff", "#6b3fa0", ".....")
 
 
 def caption(text: str, longest: int = 90) -> str:
-    """A user's text, cut short. A character that no font in use has is spelt out, not left as a blank."""
+    """A user's text, cut short in the middle, since names often differ only at the end.
+
+    A character that no font in use has is spelt out, not left as a blank.
+    """
     fonts = [get_font(findfont(FontProperties(family=[name]))) for name in FontProperties().get_family()]
     shown = "".join(
         letter if any(font.get_char_index(ord(letter)) for font in fonts) else ascii(letter)[1:-1]
-        for letter in printable(text[: longest + 1])
+        for letter in printable(_shortened(text, longest))
     )
-    return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+    return _shortened(shown, longest)
+
+
+def _shortened(text: str, longest: int) -> str:
+    tail = longest // 4
+    return text if len(text) <= longest else f"{text[: longest - tail - 1]}…{text[-tail:]}"
 
 
 def fill(ax: Axes, path: Path, style: Style, label: str, legend: Legend) -> None:
