@@ -22,6 +22,12 @@ def value(name, argument):
     return ends(lambda x: getattr(x, name)(), argument)
 
 
+def between(rng, lo, hi):
+    """A random rational of the range: a short one, one that an interval holds exactly, or a longer one."""
+    steps = rng.choice([1000, 2**53, 2**100, 3**100])
+    return lo + (hi - lo) * Fraction(rng.randint(0, steps), steps)
+
+
 def _fraction(point):
     mantissa, exponent = map(int, point.man_exp())
     return mantissa * Fraction(2) ** exponent

@@ -1,15 +1,21 @@
+import itertools
 import operator
 import pickle
+import random
 from fractions import Fraction
 
 import mpmath
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rigorcis.interval import DomainError, Interval, exp
+from tests.interval import oracle
 
-pairs = st.lists(st.fractions(-100, 100), min_size=2, max_size=2).map(sorted)
+
+def pairs(seed):
+    """Ranges of every pattern of signs, with ends that are short, long and 0."""
+    rng = random.Random(seed)
+    ends = [Fraction(0), *(oracle.between(rng, *side) for side in [(-100, 0), (0, 100)] * 2)]
+    return list(itertools.combinations_with_replacement(sorted(ends), 2))
 
 
 def assert_tight(result, values):
@@ -19,27 +25,28 @@ def assert_tight(result, values):
 
 
 @pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
-@given(pairs, pairs)
-def test_operations_enclose_their_corners(operation, a, b):
-    x, y = Interval.of(*a), Interval.of(*b)
-    if operation is operator.truediv and b[0] <= 0 <= b[1]:
-        with pytest.raises(DomainError) as caught:
-            x / y
-        assert caught.value.certain == (b == [0, 0])
-        return
-    assert_tight(operation(x, y), [operation(p, q) for p in a for q in b])
-    assert_tight(operation(a[0], y), [operation(a[0], q) for q in b])
-    assert_tight(operation(x, b[0]), [operation(p, b[0]) for p in a])
+def test_operations_enclose_their_corners(operation):
+    for a, b in itertools.product(pairs(0), pairs(1)):
+        x, y = Interval.of(*a), Interval.of(*b)
+        if operation is operator.truediv and b[0] <= 0 <= b[1]:
+            with pytest.raises(DomainError) as caught:
+                x / y
+            assert caught.value.certain == (b == (0, 0))
+            continue
+        assert_tight(operation(x, y), [operation(p, q) for p in a for q in b])
+        assert_tight(operation(a[0], y), [operation(a[0], q) for q in b])
+        assert_tight(operation(x, b[0]), [operation(p, b[0]) for p in a])
 
 
-@given(pairs, st.integers(-9, 9))
-def test_integer_powers(a, k):
-    holds_zero = a[0] <= 0 <= a[1]
-    if k < 0 and holds_zero:
-        with pytest.raises(DomainError):
-            Interval.of(*a) ** k
-    else:
-        assert_tight(Interval.of(*a) ** k, [p**k for p in a + [0] * holds_zero])
+@pytest.mark.parametrize("k", [*range(-4, 6), 9, -9, 64])
+def test_integer_powers(k):
+    for a in pairs(k):
+        holds_zero = a[0] <= 0 <= a[1]
+        if k < 0 and holds_zero:
+            with pytest.raises(DomainError):
+                Interval.of(*a) ** k
+        else:
+            assert_tight(Interval.of(*a) ** k, [p**k for p in (*a, *[0] * holds_zero)])
 
 
 def test_a_product_of_two_intervals_that_change_sign():
@@ -48,6 +55,13 @@ def test_a_product_of_two_intervals_that_change_sign():
 
 def test_hull_and_negation():
     assert -Interval.of(1, 2).hull(5) == Interval.of(-5, -1)
+
+
+def test_a_number_outside_the_domain_is_no_interval():
+    with pytest.raises(DomainError):
+        1 / Interval.of(-1, 1)
+    with pytest.raises(TypeError):
+        Interval.of(float("nan"))
 
 
 def test_a_float_cannot_slip_in():

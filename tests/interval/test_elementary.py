@@ -1,12 +1,11 @@
 import json
 import math
 import operator
+import random
 from fractions import Fraction
 
 import flint
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rigorcis.interval import FUNCTIONS, DomainError, Interval, cos, exp, pi, power, sin, tan, tanh
 from tests.interval import oracle
@@ -21,27 +20,48 @@ DOMAINS = {
 }
 
 
+@pytest.mark.parametrize("seed", range(1))
 @pytest.mark.parametrize("name", DOMAINS)
-@given(st.data())
-def test_a_function_encloses_the_values_of_arb(name, data):
-    points = data.draw(st.lists(st.fractions(*DOMAINS[name]), min_size=3, max_size=3))
-    scale = 1 if name == "log" else Fraction(1, 2 ** data.draw(st.integers(0, 30)))
-    lo, middle, hi = sorted(point * scale for point in points)
-    whole = FUNCTIONS[name](Interval.of(lo, hi))
-    for point in lo, middle, hi:
-        true_lo, true_hi = oracle.value(name, point)
-        single = FUNCTIONS[name](Interval.of(point))
-        assert max(whole.lo, single.lo) <= true_lo <= true_hi <= min(whole.hi, single.hi)
-        assert single.hi - single.lo <= max(1, abs(true_lo)) / Fraction(2**60)
+def test_a_function_encloses_the_values_of_arb(name, seed):
+    rng = random.Random(seed)
+    for _ in range(60):
+        scale = (
+            1 if name == "log" else Fraction(1, 2 ** rng.choice([0, rng.randrange(30), rng.randrange(300)]))
+        )
+        points = sorted(oracle.between(rng, *DOMAINS[name]) * scale for _ in range(3))
+        whole = FUNCTIONS[name](Interval.of(points[0], points[-1]))
+        for point in points:
+            true_lo, true_hi = oracle.value(name, point)
+            single = FUNCTIONS[name](Interval.of(point))
+            assert max(whole.lo, single.lo) <= true_lo <= true_hi <= min(whole.hi, single.hi), point
+            assert single.hi - single.lo <= max(1, abs(true_lo)) / Fraction(2**60), point
 
 
-@given(*(st.lists(st.fractions(*ends), min_size=2, max_size=3) for ends in [("0.001", 1000), (-9, 9)]))
-def test_real_powers_enclose_the_values_of_arb(bases, exponents):
-    result = power(Interval.of(min(bases), max(bases)), Interval.of(min(exponents), max(exponents)))
-    values = [oracle.ends(pow, a, b) for a in bases for b in exponents]
-    slack = 1 + Fraction(1, 2**100)
-    assert result.lo <= min(hi for _, hi in values) <= result.lo * slack
-    assert result.hi / slack <= max(lo for lo, _ in values) <= result.hi
+@pytest.mark.parametrize("seed", range(1))
+def test_real_powers_enclose_the_values_of_arb(seed):
+    rng, slack = random.Random(seed), 1 + Fraction(1, 2**100)
+    for _ in range(100):
+        bases = sorted(oracle.between(rng, Fraction(1, 1000), rng.choice([2, 1000])) for _ in range(3))
+        exponents = sorted(oracle.between(rng, -9, 9) for _ in range(3))
+        result = power(Interval.of(bases[0], bases[-1]), Interval.of(exponents[0], exponents[-1]))
+        values = [oracle.ends(pow, a, b) for a in bases for b in exponents]
+        assert result.lo <= min(lo for lo, _ in values) <= result.lo * slack
+        assert result.hi / slack <= max(hi for _, hi in values) <= result.hi
+
+
+@pytest.mark.parametrize("quarters", [*range(-4, 5), 355, 2**40 + 1, 2**100 + 3])
+def test_the_neighbours_of_a_multiple_of_a_right_angle(quarters):
+    """Here the reduction of the angle cancels every bit, and an extreme or a pole lies between the ends."""
+    around = Interval.of(*oracle.ends(lambda: flint.arb.pi() * quarters / 2))
+    for name in "sin", "cos", "tan":
+        for end in around.lo, around.hi:
+            result, (lo, hi) = FUNCTIONS[name](Interval.of(end)), oracle.value(name, end)
+            assert result.lo <= lo <= hi <= result.hi
+    assert sin(around).lo <= [0, 1, 0, -1][quarters % 4] <= sin(around).hi
+    assert cos(around).lo <= [1, 0, -1, 0][quarters % 4] <= cos(around).hi
+    if quarters % 2:
+        with pytest.raises(DomainError):
+            tan(around)
 
 
 def test_pi():

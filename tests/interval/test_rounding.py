@@ -4,8 +4,6 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from mpmath import libmp
 
 from rigorcis import interval
@@ -53,6 +51,11 @@ def test_log_near_a_power_of_two(centre):
     assert all(encloses("log", x, 128) for x in near)
 
 
+@pytest.mark.parametrize("name", ["asin", "acos"])
+def test_near_the_ends_of_the_domain(name):
+    assert all(encloses(name, sign * (1 - Fraction(1, 2**k)), 128) for k in range(1, 129) for sign in (1, -1))
+
+
 def test_the_real_power_that_misses():
     base, exponent = double("0x1.16784dc285dfbp+3"), double("-0x1.c557a7bf0bfd0p-1")
     result = interval.power(Interval.of(base), Interval.of(exponent))
@@ -83,9 +86,10 @@ def test_decimal_strings_are_enclosed(text):
     assert result.lo < Fraction(text) < result.hi
 
 
-@given(st.fractions(), st.integers(-400, 400), st.integers(2, 130))
-def test_a_rational_is_rounded_to_its_neighbours(fraction, exponent, bits):
-    value = fraction * Fraction(3) ** exponent
-    for direction in libmp.round_floor, libmp.round_ceiling:
-        expected = libmp.from_rational(value.numerator, value.denominator, bits, direction)
-        assert from_rational(value, bits, direction) == expected
+def test_a_rational_is_rounded_to_its_neighbours():
+    rng = random.Random(0)
+    for _ in range(500):
+        value, bits = oracle.between(rng, -9, 9) * Fraction(3) ** rng.randint(-400, 400), rng.randint(2, 130)
+        for direction in libmp.round_floor, libmp.round_ceiling:
+            expected = libmp.from_rational(value.numerator, value.denominator, bits, direction)
+            assert from_rational(value, bits, direction) == expected

@@ -90,6 +90,8 @@ def test_a_superscript_is_not_a_digit():
         ("sin(0,5*x)", "Write '0.5'"),
         ("min(x, 0,5)", "Write '0.5'"),
         ("2·5", "product or a point"),
+        ("1.5 × 10−3*x", "power of ten or a difference"),
+        ("x = x + 1", "only the right-hand side"),
         ("1 000", "no spaces"),
         ("1.2.3", "one point"),
         ("inf", "finite"),

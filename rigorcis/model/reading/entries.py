@@ -101,7 +101,9 @@ class EntryReader:
     def ends(self, given: object, near: object, label: str) -> tuple[Range, Range, list[str]]:
         """Bounds on the two ends of a range, and their texts."""
         if not isinstance(given, list) or len(given) != 2:
-            message = "expected a range. Write [lo, hi]."
+            message = "expected a range. Write [lo, hi]" + (
+                ", not in quotes." if isinstance(given, str) else "."
+            )
             if isinstance(given, list) and len(given) > 2:
                 message = f"a range has 2 entries, not {len(given)}. Write a point for a decimal comma."
                 if label.startswith("[inputs]"):

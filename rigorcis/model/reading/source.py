@@ -11,6 +11,7 @@ from rigorcis.errors import InputError
 class Written(str):
     """A key or value of a problem file, which knows the line that it starts on."""
 
+    __slots__ = ("line",)
     line: int
 
     def __new__(cls, text: str, line: int) -> Written:

@@ -80,6 +80,8 @@ def _unknown_key(key: str, known: Sequence[str]) -> str:
         hint = f" Did you mean {meant} = [...] under [region]?"
     elif meant in _OPTIONS:
         hint = " Options of the solver, such as --eps and --margin, go on the command line."
+    elif meant in ("lo", "hi", "min", "max", "lower", "upper", "range", "bounds"):
+        hint = " Write a range as name = [lo, hi]."
     elif meant == "dt":
         hint = " Put it under [parameters], and use it in [dynamics]."
     return f"unknown table or key {quoted(key)}.{hint} The known ones here are {', '.join(known)}."

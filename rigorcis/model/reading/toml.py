@@ -37,7 +37,9 @@ _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 _DECIMAL = re.compile(rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?{_DIGITS})?")
 _RADIX = re.compile(r"0x[0-9a-fA-F](?:_?[0-9a-fA-F]){,99}|0o[0-7](?:_?[0-7]){,99}|0b[01](?:_?[01]){,99}")
 _FLAT_ARRAY = re.compile(r"\[([^\[\]{}\"']*+)\]")
-_DERIVATIVE_KEY = re.compile(r"\w++'++[ \t]*+=")
+# x' = or x[k+1] =
+_MARKED_STATE = re.compile(r"\w++(?:'++|\[[^\]\n]*+\])[ \t]*+=")
+_SET = re.compile(r"\{[ +-]*+[0-9.]++ *+[,;}]")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]++,[0-9]++(?:[eE][+-]?[0-9]++)?")
 
 # A problem nests three deep, and no list or table of one has more entries than this.
@@ -109,8 +111,8 @@ class _Reader:
         start = self.at
         *path, key = self.key()
         if not self.take("="):
-            if _DERIVATIVE_KEY.match(self.text, start):
-                raise self.error(f"a name cannot end in a prime. {NEXT_VALUE}")
+            if _MARKED_STATE.match(self.text, start):
+                raise self.error(f"a name has no prime or index. {NEXT_VALUE}")
             raise self.error(
                 f"{self.rest(start)} is not of the form name = value. Write an expression in quotes, "
                 'in """triple quotes""" if it spans lines, and a comment after #.'
@@ -165,6 +167,8 @@ class _Reader:
                 items.append(self.value(depth + 1))
             return items
         if self.text.startswith("{", self.at):
+            if _SET.match(self.text, self.at):
+                raise self.error("this is not a table. Write a range as [lo, hi], or { values = [1, 2] }.")
             table: Table = {}
             while self.more("{}", table):
                 self.entry(table, depth + 1)
@@ -283,6 +287,8 @@ def _not_a_number(word: str) -> str:
             f"{quoted(word)} is not a finite number. Write a finite one; "
             "in a box of the region, leave out an axis that has no bounds."
         )
+    if re.search(r" (%|//)", word):
+        return f"{quoted(word)} is not a number. Start a comment with #."
     if all(map(_DECIMAL.fullmatch, word.split())):
         return f"{quoted(word)} has a space in it. Put commas between numbers, and nothing between digits."
     return f"{quoted(word)} is not a number. Put an expression or a title in quotes, and a range in [ ]."

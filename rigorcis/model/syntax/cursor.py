@@ -81,6 +81,8 @@ class Cursor:
             return self.decimal_comma(self.index)
         if token.text == ",":
             message = "a comma belongs only between the arguments of min or max. Remove it."
+        elif token.text in ("and", "or"):
+            message = f"{quoted(token.text)} cannot stand here. List constraints one by one: all must hold."
         elif token.text == ")":
             message = "a ')' has no '(' before it. Remove it, or add the other."
         elif token.kind is Kind.OPERATOR and token.text != "(":

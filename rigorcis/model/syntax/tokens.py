@@ -30,8 +30,14 @@ _SPACE = re.compile(r"[ \t\r\n]*")
 _MODULE = re.compile(r"(?:np|numpy|math)\.(?=[A-Za-z])")
 _ASCII_NAME = re.compile(r"\w*", re.ASCII)
 
+_AMBIGUOUS = {
+    r"(?<![\w.])[0-9]++·[0-9]": "may be a product or a point. Write * or a point.",
+    # Text that is copied from a paper loses its superscripts.
+    r"[0-9] ?[×·⋅] ?10-[0-9]": "may be a power of ten or a difference. Write 1e-3, or put spaces around -.",
+}
 _REMEDIES = {
-    "<>=≠": "A constraint is a <= b or a >= b. Elsewhere, use min, max or abs in place of a comparison.",
+    "<>≠": "A constraint is a <= b or a >= b. Elsewhere, use min, max or abs in place of a comparison.",
+    "=": "A constraint is a <= b or a >= b, and a row of [dynamics] holds only the right-hand side.",
     "[]{}": "Use round brackets, and give each variable a name of its own, such as x1.",
     "'’′": "There are no derivatives or transposes. Give a derivative a state of its own.",
     "&": "Write each constraint as an entry of its own.",
@@ -86,6 +92,9 @@ def plain_name(name: str, declared: Container[str] = ()) -> str:
 def tokenize(text: str, declared: Container[str]) -> list[Token]:
     """The tokens of the text, and then one of the kind END."""
     text = plain_signs(text)
+    for pattern, message in _AMBIGUOUS.items():
+        if found := re.search(pattern, text):
+            raise ExpressionError(f"{quoted(found[0])} {message}", found.start())
     tokens: list[Token] = []
     at = _skip(_SPACE, text, 0)
     while at < len(text):
@@ -105,12 +114,6 @@ def _symbols(match: re.Match[str]) -> list[Token]:
     if match.lastgroup == "number":
         return [Token(Kind.NUMBER, re.sub(r"\.(?![0-9])", "", written), start, end)]
     if match.lastgroup == "operator":
-        if written == "·" and re.search(
-            r"(?<![\w.])[0-9]+·[0-9]$", match.string[max(0, start - 9) : end + 1]
-        ):
-            raise ExpressionError(
-                "'·' between digits may be a product or a point. Write * or a point.", start
-            )
         return [Token(Kind.OPERATOR, _OPERATORS[written], start, end)]
     plain = written.translate(_RAISED)
     digits = plain.lstrip("+-")
