@@ -2,16 +2,19 @@
 
 import ast
 import operator
+import random
 import warnings
 from fractions import Fraction
 
 import flint
+from hypothesis import strategies as st
 
 from rigorcis import certifier
 from rigorcis.errors import InputWarning
 from rigorcis.model import Problem
 from rigorcis.text import format_number
 from tests.interval import oracle
+from tests.model import generate
 
 
 def document(row="x", *, parameters=(), **region):
@@ -45,6 +48,11 @@ def quietly(function, *arguments):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         return function(*arguments)
+
+
+def texts(*names):
+    """Random expressions, as a strategy for Hypothesis."""
+    return st.integers(0, 2**32).map(lambda seed: generate.text(random.Random(seed), *names))
 
 
 def verdict(read, state=None, control=None):
