@@ -1,6 +1,5 @@
 """Auditing another tool's result."""
 
-import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
@@ -48,7 +47,7 @@ def audit(
     repaired = None if isinstance(repair, bool) else repair
     for path in (output, repaired):
         if path is not None:
-            protect(path, problem, source)
+            arguments.protect(path, problem, source)
     with Workers(jobs, executor=executor, scheduler=scheduler) as workers, Display(progress) as display:
         work = Work(model, workers, display)
         result = auditor.audit(work, source, grid, pairs, exact=exact, repair=repair is not False, eps=widths)
@@ -65,13 +64,3 @@ def _pairs(names: str) -> dict[str, str]:
     if len(pairs) != len(parts):
         raise InputError(f"names is {text.quoted(names)}. Give distinct pairs, such as values=V,x1=xs.")
     return pairs
-
-
-def protect(path: Path, *inputs: object) -> None:
-    """Refuse, before the work starts, an output that cannot be written or would replace an input."""
-    text.ensure_writable(path)
-    for given in inputs:
-        exists = isinstance(given, str | os.PathLike) and os.path.exists(given) and os.path.exists(path)
-        if exists and os.path.samefile(str(given), path):
-            name = text.printable(os.fspath(path))
-            raise InputError(f"{name} is an input of this command. Choose another output file.")

@@ -17,12 +17,17 @@ from rigorcis.runtime.summary import count
 _ROUNDS = 10
 """Visits to the certifier."""
 _CUTS_PER_AXIS = 24
-_CUTS_ONCE_REFUTED = 2
-"""For each axis. After a refutation, cutting only sharpens the count of failing boxes."""
+_CUTS_ONCE_REFUTED = 4
+"""After a refutation, cutting only sharpens the count of failing boxes."""
+_CORNERS_ONCE_REFUTED = 2_048
+"""Of the pieces that are then cut at one time."""
 _EXTRA_PIECES = 100_000
 _BARREN_PIECES = 1_024
 """Times the dimension squared. More are allowed for each input found, so cutting goes on while it pays."""
 _MOST_CONFIRMED = 5_000
+_MOST_EFFORT = 50_000
+"""Confirmed cases, times the dimension squared."""
+_CONFIRMED_AT_ONCE = 256
 _MOST_RETRIED = 2_000
 _SAMPLE_STEP = 199
 _FEW = 32
@@ -47,6 +52,7 @@ class _Inquiry:
         self._failing: dict[int, Counterexample] = {}
         """By row of the claimed boxes, as is the next."""
         self._open: set[int] = set()
+        self._cases = 0
         self._room = _EXTRA_PIECES + len(claimed.boxes)
 
     def judgement(self) -> Judgement:
@@ -138,9 +144,11 @@ class _Inquiry:
             self._try_to_doom([(int(pending.source[row]), state) for row, state in suspects.items()])
             stop = np.isin(pending.source, list(self._failing))
             stop |= (pending.boxes.indices[:, :, 0] == pending.boxes.indices[:, :, 1]).all(axis=1)
-            cuts = (0 if self._hasty else _CUTS_ONCE_REFUTED) if self._failing else _CUTS_PER_AXIS
+            cuts = _CUTS_PER_AXIS * n
             room = min(self._room, _BARREN_PIECES * n**2 + 8 * (found + len(pieces)))
-            if depth >= cuts * n or len(pending) > room or len(self._failing) >= _MOST_CONFIRMED:
+            if self._failing:
+                cuts, room = 0 if self._hasty else _CUTS_ONCE_REFUTED, min(room, _CORNERS_ONCE_REFUTED >> n)
+            if depth >= cuts or (~stop).sum() > room or self._is_plain():
                 stop[:] = True
             self._open.update(pending.source[stop].tolist())
             done.append(pending.take(stop))
@@ -161,11 +169,22 @@ class _Inquiry:
         """Each lead is a claimed box's row and a state of that box. Only the first for each box is tried."""
         first: dict[int, Vector] = {}
         for source, state in leads:
-            if source not in self._failing and len(first) + len(self._failing) < _MOST_CONFIRMED:
+            if source not in self._failing:
                 first.setdefault(source, state)
-        for source, example in zip(first, self._target.confirmed(list(first.values())), strict=True):
-            if example:
-                self._failing[source] = example
+        sources, step = list(first)[: _FEW if self._hasty else _MOST_CONFIRMED], _CONFIRMED_AT_ONCE
+        for chunk in (sources[start : start + step] for start in range(0, len(sources), step)):
+            if self._is_plain():
+                break
+            examples = self._target.confirmed([first[source] for source in chunk], measure=False)
+            for source, example in zip(chunk, examples, strict=True):
+                if example:
+                    self._failing[source] = example
+                    self._cases += len(example.cases or ())
+
+    def _is_plain(self) -> bool:
+        """Whether so much is refuted that a better count of it is not worth the time."""
+        effort = self._cases * self._claimed.boxes.dimension**2
+        return len(self._failing) >= (_FEW if self._hasty else _MOST_CONFIRMED) or effort > _MOST_EFFORT
 
     def _failure(self) -> Judgement:
         claimed, undecided = self._claimed, tuple(sorted(self._open - self._failing.keys()))

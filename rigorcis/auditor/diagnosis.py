@@ -58,7 +58,7 @@ def diagnose(
     examples = [example for example in failing.values() if not is_outside(example)]
     outside = [row for row, example in failing.items() if is_outside(example)]
     examples += [failing[row] for row in outside[:_TRIED]]
-    leads = _furthest_out(problem, claimed.boxes.take(outside))
+    leads = _furthest_out(problem, claimed.boxes.take(outside)) + _most_doomed(target, examples)
     listed = [row for row in failing if claimed.choice[row] != UNLISTED]
     listed = listed[:: len(listed) // _SEARCHED + 1]
     if listed:
@@ -77,6 +77,20 @@ def _of_the_file(target: Target, example: Counterexample, stored: Boxes) -> Coun
     box = stored[int(target.boxes.containing(example.state)[0])]
     state = tuple(min(max(value, lo), hi) for value, (lo, hi) in zip(example.state, box, strict=True))
     return target.checker.confirm(state, example.input, example.disturbance, example.cases) or example
+
+
+def _most_doomed(target: Target, examples: list[Counterexample]) -> list[Vector]:
+    """The doomed states worth measuring: the worst by an estimate from above, and by one from below."""
+    images = {example.state: example.image for example in examples if example.cases and example.image}
+    if not images:
+        return []
+    states = list(images)
+    bounds = np.array([[list(map(approximate, side)) for side in image] for image in images.values()])
+    estimates = (
+        target.harm(np.array([list(map(approximate, state)) for state in states])),
+        target.inside.distance(bounds[..., 0], bounds[..., 1]),
+    )
+    return [states[k] for far in estimates for k in np.argsort(-far, kind="stable")[: _TRIED // 2].tolist()]
 
 
 def _furthest_out(problem: Problem, boxes: Boxes) -> list[Vector]:

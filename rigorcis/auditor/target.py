@@ -82,31 +82,41 @@ class Target:
         distinct, place = np.unique(points, axis=0, return_inverse=True)
         lost = np.array([witness is None for witness in self.witnesses(np.stack([distinct] * 2, axis=2))])
         harm = np.full(len(distinct), -1.0)
-        if lost.any():
-            limits = dynamics.ranges(self.problem.inputs)
-            trials = dynamics.spread(limits, dynamics.pattern(len(limits))[:9])
-            inputs = (np.tile(trial, (int(lost.sum()), 1)) for trial in trials)
-            harm[lost] = np.min(
-                [escapes.distances(self.problem, self.inside, distinct[lost], u)[0] for u in inputs], 0
-            )
+        harm[lost] = self.harm(distinct[lost])
         harms = harm[place.ravel()].reshape(len(boxes), len(shares))
         worst = harms.max(axis=1)
         rows = [row for row in np.argsort(-worst, kind="stable").tolist() if worst[row] >= 0]
         return {row: dynamics.exact_point(boxes[row], shares[harms[row].argmax()]) for row in rows}
 
-    def confirmed(self, states: Sequence[Vector]) -> list[Counterexample | None]:
-        """For each state, the certifier's proof that it is outside the region or has no input."""
+    def harm(self, states: Floats) -> Floats:
+        """About how far out each state lands under the best of a few inputs."""
+        limits = dynamics.ranges(self.problem.inputs)
+        trials = dynamics.spread(limits, dynamics.pattern(len(limits))[:9])
+        inputs = (np.tile(trial, (len(states), 1)) for trial in trials)
+        return np.asarray(
+            np.min([escapes.distances(self.problem, self.inside, states, u)[0] for u in inputs], 0)
+        )
+
+    def confirmed(self, states: Sequence[Vector], *, measure: bool = True) -> list[Counterexample | None]:
+        """For each state, the certifier's proof that it is outside the region or has no input.
+
+        To `measure` how far out it lands takes much longer than the proof.
+        """
         if not states:
             return []
         distinct = list(dict.fromkeys(states))
         batches = [distinct[start : start + _STATES] for start in range(0, len(distinct), _STATES)]
-        shared = self.problem, self.inside, self.checker
+        shared = self.problem, self.inside, self.checker, measure
         found = self.work.map("confirming", _confirm, shared, batches)
         proofs = dict(zip(distinct, (example for batch in found for example in batch), strict=True))
         return [proofs[state] for state in states]
 
 
-def _confirm(shared: tuple[Problem, Atlas, Checker], states: list[Vector]) -> list[Counterexample | None]:
-    problem, inside, checker = shared
+def _confirm(
+    shared: tuple[Problem, Atlas, Checker, bool], states: list[Vector]
+) -> list[Counterexample | None]:
+    problem, inside, checker, measure = shared
     cases = escapes.answers(problem, inside, states)
-    return [checker.confirm(state, cases=each) for state, each in zip(states, cases, strict=True)]
+    return [
+        checker.confirm(state, cases=each, measure=measure) for state, each in zip(states, cases, strict=True)
+    ]

@@ -132,11 +132,14 @@ def _box_rows(label: str, audit: "Audit", rows: Sequence[int]) -> list[tuple[str
 
 
 def _vector(names: Sequence[str], values: Vector) -> str:
-    texts = map(format_number, values)
-    return ", ".join(
-        f"{name} = {text}" if len(text) <= _LONGEST else f"{name} ≈ {approximately(value, 20)}"
-        for name, value, text in zip(names, values, texts, strict=True)
-    )
+    return ", ".join(map(_assignment, names, values))
+
+
+def _assignment(name: str, value: Fraction) -> str:
+    text = format_number(value)
+    if len(text) > _LONGEST:
+        return f"{name} ≈ {approximately(value, 20)}"
+    return f"{name} = {text}" + f" ≈ {approximately(value, 6)}" * ("/" in text)
 
 
 def _repair(repair: "Repair") -> str:

@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from rigorcis.api.audit import protect
+    from rigorcis.api.arguments import protect
 
     if args.report is not None:
         protect(args.report, args.problem, args.source)
