@@ -121,7 +121,7 @@ class Prover(ABC):
 
         Rule subdivision: a job is done when both of its halves are.
         """
-        left, failures, stack = set[int](), Counter[int](), [jobs]
+        left, failures, stack, faulty = set[int](), Counter[int](), [jobs], False
         steps = {k: _step(jobs, k) for k in (2 * axis for axis in self.system.curved)}
         while stack:
             if not (jobs := [job for job in stack.pop() if job.row not in left]):
@@ -137,7 +137,12 @@ class Prover(ABC):
                 else:
                     credit -= 8
                     failures[job.row] += 1
-                    if k is None or failures[job.row] > SHARED_FAILURES:
+                    spent = k is None or failures[job.row] > SHARED_FAILURES
+                    # Once one job is shown to fail, others that are slow to pass probably fail too.
+                    suspect = spent or (faulty and failures[job.row] in (1, 4, 32))
+                    if suspect and job.row not in left and self.refute(model, job):
+                        faulty = spent = True
+                    if spent:
                         left.add(job.row)
                     else:
                         rest.append(job)

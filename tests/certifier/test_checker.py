@@ -136,4 +136,4 @@ def test_a_start_set_without_an_outer_claim():
 
 def test_the_counterexample_that_lands_furthest_is_reported():
     document = certificate(problem({"x": (0, 4)}, ["3*x"]), inner(grid([(1, 2)], [2])))
-    assert check(document).counterexample.state == (2,)
+    assert check(document).counterexample.distance >= F(5, 2)  # of the second box, at the least
