@@ -1,9 +1,9 @@
 """Try to drive each plane problem out of its certified set, through the filter in Python and in C.
 
-    python examples/filter_campaign.py [--steps N] [PROBLEM ...]
+    python examples/filter_campaign.py [--steps N] [--cells N] [PROBLEM ...]
 
-The controller wants a corner of U, and prefers one that would leave the set. The disturbance is a corner of
-W. Every 100 steps the run starts again from a corner of a random box. The plant is simulated in doubles, so
+The wanted input and the disturbance are corners of U and W, and where they can be, a pair that would leave
+the set. Each episode of 100 steps starts from a corner of a random box. The plant is simulated in doubles, so
 the sets are solved with a small margin. It needs a C compiler, `cc`. The status is 1 if any state leaves.
 """
 
@@ -11,18 +11,20 @@ import argparse
 import ctypes
 import itertools
 import math
-import random
 import subprocess
 import sys
 import tempfile
+from functools import reduce
 from pathlib import Path
+
+import numpy as np
 
 import rigorcis
 from rigorcis.model import Call, Power, Product, Quotient, Sum, Var
 
 PROBLEMS = Path(__file__).resolve().parent / "problems"
 MARGIN = "1e-9"
-EPISODE = 100
+NUMPY_NAMES = {"min": "minimum", "max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 STRICT = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-pedantic"]
 
 
@@ -41,7 +43,7 @@ def compiled_filter(certificate, folder, flags=(), check=True):
 
 
 def in_floats(expr):
-    """An expression as a function of a dict of floats."""
+    """An expression as a function of a dict of floats or arrays."""
     parts = [in_floats(child) for child in expr.children]
     match expr:
         case Var(name):
@@ -59,19 +61,21 @@ def in_floats(expr):
         case Power(_, exponent):
             return lambda values: parts[0](values) ** exponent
         case Call(name):
-            function = {"abs": abs, "min": min, "max": max}.get(name) or getattr(math, name)
-            return lambda values: function(*[part(values) for part in parts])
+            function = getattr(np, NUMPY_NAMES.get(name, name))
+            if len(parts) == 1:
+                return lambda values: function(parts[0](values))
+            return lambda values: reduce(function, [part(values) for part in parts])
     return lambda _: math.pi
 
 
 def plant(problem):
-    """The dynamics in doubles, as a function of x, u and w."""
+    """The dynamics in doubles, as a function of x, u and w. Each is a vector, or an array of rows."""
     names = [variable.name for variable in problem.states + problem.inputs + problem.disturbances]
     rows = [in_floats(row) for row in problem.dynamics]
 
     def step(x, u, w):
-        values = dict(zip(names, [*x, *u, *w], strict=True))
-        return [row(values) for row in rows]
+        values = dict(zip(names, [*np.transpose(x), *np.transpose(u), *np.transpose(w)], strict=True))
+        return np.transpose(np.broadcast_arrays(*(row(values) for row in rows)))
 
     return step
 
@@ -80,47 +84,65 @@ def corners(variables):
     return list(itertools.product(*(map(float, variable.inner) for variable in variables)))
 
 
-def attack(safe_set, safety_filter, steps):
-    """The number of steps that left the set, and the number in which the unfiltered input would have."""
+def attack(safe_set, safety_filter, steps, length=100):
+    """The number of steps that left the set, and the number in which the unfiltered input would have.
+
+    Episodes of this length run side by side, one in each row of the arrays.
+    """
     problem, boxes = safe_set.certificate.problem, safe_set.arrays()
-    step, inputs, gusts = plant(problem), corners(problem.inputs), corners(problem.disturbances)
-    rng = random.Random(0)
+    step, inputs = plant(problem), np.array(corners(problem.inputs))
+    rng, episodes = np.random.default_rng(0), math.ceil(steps / length)
+    rows = rng.integers(len(boxes["lo"]), size=episodes)
+    lo, hi = boxes["lo"][rows], boxes["hi"][rows]
+    states = starts = np.where(rng.random(lo.shape) < 0.5, lo, hi)
+    pushes, gusts = rng.choice(inputs, episodes), np.array(corners(problem.disturbances))
+    pairs = list(itertools.product(inputs, gusts))
+
+    def stays(following):
+        return safe_set.query_many(following) == "safe"
+
     left = saved = 0
-    state = None
-    for count in range(steps):
-        if state is None or count % EPISODE == 0:
-            row = rng.randrange(len(boxes["lo"]))
-            state = [float(rng.choice(side)) for side in zip(boxes["lo"][row], boxes["hi"][row], strict=True)]
-            push, gust = rng.choice(inputs), rng.choice(gusts)
-        fatal = next((u for u in inputs if step(state, u, gust) not in safe_set), None)
-        state = step(state, safety_filter(state, push if fatal is None else fatal), gust)
-        if state in safe_set:
-            saved += fatal is not None
-        else:
-            left, state = left + 1, None
+    for _ in range(length):
+        wanted, gust, fatal = pushes.copy(), rng.choice(gusts, episodes), np.zeros(episodes, dtype=bool)
+        for (u, w), leaves in zip(pairs, ~stays([step(states, u, w) for u, w in pairs]), strict=True):
+            wanted[leaves], gust[leaves], fatal[leaves] = u, w, True
+        applied = np.array(
+            [safety_filter(x, u) for x, u in zip(states.tolist(), wanted.tolist(), strict=True)]
+        )
+        states = step(states, applied, gust)
+        kept = stays(states)
+        left, saved = left + int((~kept).sum()), saved + int((kept & fatal).sum())
+        states = np.where(kept[:, None], states, starts)
     return left, saved
 
 
-def campaign(path, steps, eps=None):
+def resolution(problem, cells):
+    """The eps that gives this many cells along each side of the bounding box."""
+    return [(state.outer[1] - state.outer[0]) / cells for state in problem.states]
+
+
+def campaign(path, steps, cells, length=100):
     """For the Python filter and then the C filter, what `attack` counts."""
-    result = rigorcis.solve(rigorcis.load(path), eps=eps, margin=MARGIN)
+    problem = rigorcis.load(path)
+    result = rigorcis.solve(problem, eps=resolution(problem, cells), margin=MARGIN)
     safe_set = rigorcis.SafeSet(result)
     with tempfile.TemporaryDirectory() as folder:
         filters = [lambda x, u: safe_set.filter(x, u).tolist(), compiled_filter(result, folder)]
-        return [attack(safe_set, safety_filter, steps) for safety_filter in filters]
+        return [attack(safe_set, safety_filter, steps, length) for safety_filter in filters]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("problems", nargs="*", type=Path, help="default: every bundled plane problem")
     parser.add_argument("--steps", type=int, default=100_000)
+    parser.add_argument("--cells", type=int, default=256, help="along each side of the bounding box")
     args = parser.parse_args()
     bundled = (path for path in sorted(PROBLEMS.glob("*.toml")) if len(rigorcis.load(path).states) == 2)
     print(f"{args.steps:,} steps each. Saved: the wanted input would have left the set.")
     print(f"{'':20}{'Python: left':>14}{'saved':>9}{'C: left':>12}{'saved':>9}")
     escapes = 0
     for path in args.problems or bundled:
-        (left, saved), (c_left, c_saved) = campaign(path, args.steps)
+        (left, saved), (c_left, c_saved) = campaign(path, args.steps, args.cells)
         print(f"{path.stem:20}{left:14,}{saved:9,}{c_left:12,}{c_saved:9,}", flush=True)
         escapes += left + c_left
     return 1 if escapes else 0

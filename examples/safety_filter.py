@@ -8,7 +8,7 @@ import random
 from fractions import Fraction
 
 import numpy as np
-from filter_campaign import MARGIN, PROBLEMS, corners, plant
+from filter_campaign import MARGIN, PROBLEMS, corners, plant, resolution
 from matplotlib.figure import Figure
 
 import rigorcis
@@ -56,7 +56,8 @@ def main():
     figure = Figure(figsize=(12, 6), layout="constrained")
     legend = {}
     for axes, (name, controller, start, steps) in zip(figure.subplots(1, 2), RUNS, strict=True):
-        result = rigorcis.solve(rigorcis.load(PROBLEMS / f"{name}.toml"), margin=MARGIN, outer=True)
+        problem = rigorcis.load(PROBLEMS / f"{name}.toml")
+        result = rigorcis.solve(problem, eps=resolution(problem, 256), margin=MARGIN, outer=True)
         safe_set = rigorcis.SafeSet(result)
         rigorcis.plot(result, ax=axes)
         axes.set_title(f"{name}\n{axes.get_title()}")

@@ -123,16 +123,6 @@ class Boxes:
             total += sum(np.prod(sides, axis=0).tolist())
         return Fraction(total * math.prod(units))
 
-    def disjoint(self) -> "Boxes":
-        """Boxes with the same union whose interiors do not meet. Flat boxes have none, and stay."""
-        if self.separate or not len(self):
-            return Boxes(self.coordinates, self.indices, True)
-        pieces = np.concatenate([self.indices[:0], *partition.inside(self._solid())])
-        if self._total([pieces]) == self._total([self.indices]):
-            return Boxes(self.coordinates, self.indices, True)
-        flat = self.indices[~partition.solid(self.indices)]
-        return Boxes(self.coordinates, np.concatenate([partition.merged(pieces), flat]), True)
-
     def gaps(self, frame: Box) -> "Boxes":
         """Solid boxes with disjoint interiors that fill what the solid boxes leave of a solid frame.
 

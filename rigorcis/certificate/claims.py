@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rigorcis.certificate.boxes import Boxes
 from rigorcis.certificate.partition import Indices
@@ -74,12 +73,6 @@ class InnerClaim:
 
     def inputs(self, row: int) -> InputSet:
         return self.input_sets[int(self.choice[row])]
-
-    def take(self, rows: ArrayLike) -> "InnerClaim":
-        """The claim about the boxes at these row numbers, or where this mask is true."""
-        chosen = np.asarray(rows)
-        chosen = chosen if chosen.dtype == bool else chosen.astype(np.int64)
-        return InnerClaim(self.boxes.take(chosen), self.input_sets, self.choice[chosen], self.margin)
 
 
 @dataclass(frozen=True, eq=False)

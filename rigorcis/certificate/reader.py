@@ -56,6 +56,7 @@ class _ClaimReader:
             "disturbance": len(problem.disturbances),
         }
         self._numbers: dict[str, Fraction] = {}
+        self._ranges: dict[tuple[str, str], tuple[Fraction, Fraction]] = {}
 
     def inner(self, value: object, where: str) -> InnerClaim:
         claim = fields(value, where, ("kind", "margin", "coordinates", "input_sets", "boxes"))
@@ -109,13 +110,18 @@ class _ClaimReader:
         return tuple(self._number(entry, where) for entry in entries)
 
     def _input_box(self, value: object, where: str) -> Box:
-        ranges = []
-        for pair in items(value, where, self._sizes["input"], "a range for each input"):
-            lo, hi = (self._number(end, where) for end in items(pair, where, 2, "lo and hi"))
-            if lo > hi:
-                raise InputError(f"{where}: lo {shown(pair[0])} is above hi {shown(pair[1])}. Swap them.")
-            ranges.append((lo, hi))
-        return tuple(ranges)
+        pairs = items(value, where, self._sizes["input"], "a range for each input")
+        return tuple([self._range(pair, where) for pair in pairs])
+
+    def _range(self, value: object, where: str) -> tuple[Fraction, Fraction]:
+        """A million input sets share far fewer ranges, so each is read and stored once."""
+        first, second = items(value, where, 2, "lo and hi")
+        if type(first) is type(second) is str and (known := self._ranges.get((first, second))):
+            return known
+        side = self._ranges[first, second] = self._number(first, where), self._number(second, where)
+        if side[0] > side[1]:
+            raise InputError(f"{where}: lo {shown(first)} is above hi {shown(second)}. Swap them.")
+        return side
 
     def _input_piece(self, value: object, where: str) -> InputBox | InputHull:
         piece = fields(value, where, (), ("box", "vertices"))

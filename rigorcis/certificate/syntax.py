@@ -3,6 +3,7 @@
 import json
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -45,11 +46,10 @@ def _as_typed(match: re.Match[str]) -> str:
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    entries: dict[str, object] = {}
-    for key, value in pairs:
-        if key in entries:
-            raise InputError(f"the key {shown(key)} is repeated in one object. Keep only one.")
-        entries[key] = value
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {shown(key)} is repeated in one object. Keep only one.")
     return entries
 
 
@@ -117,6 +117,8 @@ def folded(value: object, where: str) -> dict[str, Any]:
     """An object, with its keys in lower case."""
     if not isinstance(value, dict):
         raise InputError(f"{where}: expected an object, found {shown(value)}.")
+    if all(map(str.islower, value)):
+        return value
     return _object([(key.lower(), entry) for key, entry in value.items()])
 
 

@@ -28,8 +28,6 @@ def run(args: Namespace) -> int:
     state = _state(args.state)
     safe_set = rigorcis.SafeSet(args.certificate, check=not args.no_check)
     answer = safe_set.query(state, least_restrictive=args.least_restrictive)
-    if args.no_check:
-        output.note("The certificate was not checked.")
     output.emit(args, answer.to_dict(), str(answer))
     return 0
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rigorcis.control.doubles import Doubles
+from rigorcis.control.raster import Doubles
 from rigorcis.errors import InputError
 from rigorcis.text import exact, quoted, suggestion
 

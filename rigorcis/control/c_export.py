@@ -30,7 +30,7 @@ _INSET = Fraction(1, 2**30)
 """How far inside a polytope its projections aim, so that they pass its test in spite of rounding."""
 
 
-def c_source(certificate: Certificate, file_digest: str | None = None) -> str:
+def c_source(certificate: Certificate, file_digest: str | None, *, checked: bool) -> str:
     """`file_digest` is the SHA-256 of the file that the certificate was read from, if there was one."""
     claim = inner_claim(certificate, "the C filter")
     if not len(claim.boxes):
@@ -56,7 +56,7 @@ def c_source(certificate: Certificate, file_digest: str | None = None) -> str:
     template = Template(files(__package__).joinpath("filter.c").read_text(encoding="utf-8"))
     return template.substitute(
         version=__version__,
-        description=_description(certificate, claim, file_digest),
+        description=_description(certificate, claim, file_digest, checked),
         constants="\n".join(f"#define {name} {value}" for name, value in constants.items()),
         state_tables=_state_tables(boxes),
         input_tables="\n".join(input_tables) if problem.inputs else "",
@@ -91,6 +91,8 @@ class _Hull:
         if not piece.hull or not (frame := inward(piece.bounds)):
             return None
         sizes = [max(-lo, hi) for lo, hi in piece.bounds]
+        if sum(sizes) > FAR_AWAY:  # A product with a facet might overflow. The box inside it remains.
+            return None
         facets, inset = [], _INSET
         for normal, offset in piece.hull.halfspaces:
             # The frame settles the axes on which the piece is flat, and the facets across one axis.
@@ -177,12 +179,13 @@ def _array(declaration: str, lines: Iterable[str]) -> str:
     return f"static const {declaration} = {{\n" + "".join(f"    {line},\n" for line in lines) + "};"
 
 
-def _description(certificate: Certificate, claim: InnerClaim, file_digest: str | None) -> str:
+def _description(certificate: Certificate, claim: InnerClaim, file_digest: str | None, checked: bool) -> str:
     problem = certificate.problem
     digest = hashlib.sha256(certificate.to_bytes()).hexdigest()
     rows = [("Problem", problem.name)] if problem.name else []
     rows += [("Certificate", f"SHA-256 {digest}")]
     rows += [("Its file", f"SHA-256 {file_digest}")] if file_digest not in (None, digest) else []
+    rows += [("Verdict", "certified" if checked else "NOT CHECKED. Run `rigorcis check` on the certificate.")]
     rows += [("Boxes", str(len(claim.boxes))), ("Margin", format_number(claim.margin))]
     rows += [(f"state[{k}]", variable.name) for k, variable in enumerate(problem.states)]
     rows += [(f"input[{k}]", variable.name) for k, variable in enumerate(problem.inputs)]

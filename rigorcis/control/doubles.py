@@ -9,19 +9,20 @@ import sys
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rigorcis.certificate import Boxes, Vector
+from rigorcis.control.raster import Doubles, Mask, sort_out
 from rigorcis.model import Box
 
-Doubles = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 DoubleBox = tuple[tuple[float, float], ...]
 
 _ALL_PAIRS = 1 << 14
 """Up to this many pairs of a point and a box, trying them all beats descending the tree."""
+_FEW_BOXES = 64
 
 
 def rationals(point: Iterable[float | Fraction]) -> Vector:
@@ -83,12 +84,28 @@ class RoundedBoxes:
 
     def cover(self, points: Doubles) -> Mask:
         """Which of the points, given with shape (n, N), lie in some box."""
-        found = np.zeros(points.shape[1], dtype=bool)
-        if not len(self._boxes) or not len(found):
-            return found
+        count, (dimension, queries) = len(self._boxes), points.shape
+        if not count or not queries:
+            return np.zeros(queries, dtype=bool)
+        # A raster costs a step for each corner of each box, which only many points repay.
+        if count <= _FEW_BOXES or count << dimension > 16 * queries or 4**dimension > queries:
+            return self._descend(points)
+        lower, upper = (list(map(np.array, table)) for table in (self.lower, self.upper))
+        found, possible = sort_out(lower, upper, self._boxes.indices, points)
+        rest = np.flatnonzero(possible & ~found)
+        found[rest] = self._descend(points.take(rest, axis=1))
+        return found
+
+    @cached_property
+    def _tree_bounds(self) -> tuple[Doubles, ...]:
+        """The corners of the tree's nodes and of its boxes, shaped to be compared with many points."""
         tree = self._boxes.tree
-        node_lower, node_upper = (corner[:, :, None] for corner in self.bounds(tree.bounds))
-        lower, upper = (corner.T[:, :, None] for corner in self.bounds(tree.boxes))
+        nodes = (corner[:, :, None] for corner in self.bounds(tree.bounds))
+        return *nodes, *(corner.T[:, :, None] for corner in self.bounds(tree.boxes))
+
+    def _descend(self, points: Doubles) -> Mask:
+        tree, found = self._boxes.tree, np.zeros(points.shape[1], dtype=bool)
+        node_lower, node_upper, lower, upper = self._tree_bounds
         stack = [(1, 0, tree.leaves, np.arange(len(found)), points)]
         while stack:
             node, first_leaf, end_leaf, numbers, near = stack.pop()

@@ -3,14 +3,14 @@
 The set is invariant, so any input that keeps the next state in it is safe, whatever the certificate stores.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 
 from rigorcis.certificate import Boxes, Vector
 from rigorcis.control.pieces import Piece, dot
-from rigorcis.model import Box, Problem, affine_part, bounds, substitute
+from rigorcis.model import Box, Problem, Variable, affine_part, bounds, substitute
 from rigorcis.polytope import Polytope, admissible_inputs
 
 _SLICES = 16
@@ -49,14 +49,13 @@ class Successors:
 
     def into_boxes(self, target: Boxes, inputs: Box) -> Iterator[Piece]:
         """Those of the inputs that put every successor in the union of the boxes."""
-        for part in self._slices(inputs):
-            generators = self._generators(part)
-            reach = self._reach(generators, part)
-            # A frame with room around the reach, so that a box which the image only touches still counts.
-            frame = tuple((lo - 1, hi + 1) for lo, hi in reach)
-            gaps = target.take(target.meeting(reach)).gaps(frame)
-            near = (gaps[row] for row in gaps.meeting(reach).tolist())
-            yield from map(Piece, admissible_inputs(self.centre, generators, self.gain, part, frame, near))
+        generators = self._generators(inputs)
+        reach = self._reach(generators, inputs)
+        # A frame with room around the reach, so that a box which the image only touches still counts.
+        frame = tuple((lo - 1, hi + 1) for lo, hi in reach)
+        gaps = target.take(target.meeting(reach)).gaps(frame)
+        near = (gaps[row] for row in gaps.meeting(reach).tolist())
+        return map(Piece, admissible_inputs(self.centre, generators, self.gain, inputs, frame, near))
 
     def into_polytope(self, rows: tuple[Vector, ...], inputs: Box) -> Iterator[Piece]:
         """Those of the inputs that put every successor in the polytope."""
@@ -83,35 +82,30 @@ class Successors:
             box.append((centre + dot(row, middle) - radius, centre + dot(row, middle) + radius))
         return tuple(box)
 
-    def _slices(self, inputs: Box) -> Iterator[Box]:
-        """Parts of the inputs. The doubt that mere rounding leaves is not worth any."""
-        uncertain = [
-            lo < hi
-            and any(
-                doubt[j] * 2**64 > abs(gain[j]) for doubt, gain in zip(self.doubt, self.gain, strict=True)
-            )
-            for j, (lo, hi) in enumerate(inputs)
-        ]
+    def parts(self, inputs: Sequence[Variable], window: Box | None = None) -> Iterator[Box]:
+        """U, or its part in the window, as boxes: one for each listed value and each slice of a range.
+
+        The window's centre is a cut too, so that the input there pays only for its own doubt.
+        """
+        uncertain = [not u.values and self._is_uncertain(j) for j, u in enumerate(inputs)]
         count = round(_SLICES ** (1 / max(sum(uncertain), 1)))
-        return product(
-            *(
-                [(lo + (hi - lo) * k / count, lo + (hi - lo) * (k + 1) / count) for k in range(count)]
-                if cut
-                else [(lo, hi)]
-                for cut, (lo, hi) in zip(uncertain, inputs, strict=True)
-            )
-        )
+        axes = []
+        for j, variable in enumerate(inputs):
+            lo, hi = variable.inner
+            least, most = window[j] if window else (lo, hi)
+            sides = [(value, value) for value in variable.values] if variable.values else [(lo, hi)]
+            if uncertain[j] and lo < hi:
+                cuts = {lo + (hi - lo) * k / count for k in range(count + 1)}
+                cuts |= {cut for cut in (Fraction(0), (least + most) / 2) if lo < cut < hi}
+                sides = list(pairwise(sorted(cuts)))
+            clipped = ((max(start, least), min(end, most)) for start, end in sides)
+            axes.append([(start, end) for start, end in clipped if start <= end])
+        return product(*axes)
 
-
-def input_boxes(problem: Problem, window: Box | None = None) -> Iterator[Box]:
-    """U, or the part of it in the window, as a box for each combination of listed values."""
-    axes = []
-    for k, variable in enumerate(problem.inputs):
-        sides = [(value, value) for value in variable.values] if variable.values else [variable.inner]
-        if window:
-            sides = [(max(lo, window[k][0]), min(hi, window[k][1])) for lo, hi in sides]
-        axes.append([(lo, hi) for lo, hi in sides if lo <= hi])
-    return product(*axes)
+    def _is_uncertain(self, j: int) -> bool:
+        """Whether input j's gain has more doubt than mere rounding leaves."""
+        rows = zip(self.doubt, self.gain, strict=True)
+        return any(doubt[j] * 2**64 > abs(gain[j]) for doubt, gain in rows)
 
 
 def _around(side: tuple[Fraction, Fraction]) -> tuple[Fraction, Fraction]:

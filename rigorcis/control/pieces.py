@@ -14,7 +14,7 @@ from rigorcis.polytope import Polytope
 Point = tuple[float, ...]
 
 _DIGITS = 6
-"""How closely, in digits of its width, a box inside a hull is written."""
+"""How closely, in digits of its width, a shortened range follows the exact one."""
 
 
 class Piece:
@@ -68,7 +68,7 @@ class Piece:
                 step = min(left / rate for left, rate in zip(room, rates, strict=True) if rate)
                 side[end] += sign * step
                 room = [left - rate * step for left, rate in zip(room, rates, strict=True)]
-        return tuple(_shortened(lo, hi) for lo, hi in box)
+        return tuple(shortened(lo, hi) for lo, hi in box)
 
     @cached_property
     def double_boxes(self) -> tuple[DoubleBox, ...]:
@@ -104,12 +104,28 @@ class Piece:
 
 
 def input_set(pieces: Iterable[Piece]) -> InputSet:
-    """The union of the pieces, less those that lie inside another."""
+    """The union of the pieces, with boxes joined that make a box, and less those that lie inside another."""
+    listed = list(pieces)
+    boxes = [piece.bounds for piece in listed if not piece.hull]
+    for axis in range(len(boxes[0]) if boxes else 0):
+        boxes = _joined(boxes, axis)
     kept: list[Piece] = []
-    for piece in pieces:
+    for piece in [Piece(InputBox(box)) for box in boxes] + [piece for piece in listed if piece.hull]:
         if not any(piece <= other for other in kept):
             kept = [other for other in kept if not other <= piece] + [piece]
     return tuple(piece.shape for piece in sorted(kept, key=lambda piece: piece.bounds))
+
+
+def _joined(boxes: list[Box], axis: int) -> list[Box]:
+    """Join boxes that meet along this axis and agree on the others."""
+    lines: dict[tuple[Box, Box], list[tuple[Fraction, Fraction]]] = {}
+    for box in sorted(boxes, key=lambda box: box[axis]):
+        sides = lines.setdefault((box[:axis], box[axis + 1 :]), [])
+        if sides and box[axis][0] <= sides[-1][1]:
+            sides[-1] = sides[-1][0], max(sides[-1][1], box[axis][1])
+        else:
+            sides.append(box[axis])
+    return [(*before, side, *after) for (before, after), sides in lines.items() for side in sides]
 
 
 def squared_distance(first: Sequence[float | Fraction], second: Sequence[float | Fraction]) -> Fraction:
@@ -124,7 +140,7 @@ def dot(first: Iterable[Fraction], second: Iterable[Fraction]) -> Fraction:
     return sum((a * b for a, b in zip(first, second, strict=True)), Fraction(0))
 
 
-def _shortened(lo: Fraction, hi: Fraction) -> tuple[Fraction, Fraction]:
+def shortened(lo: Fraction, hi: Fraction) -> tuple[Fraction, Fraction]:
     """The range rounded inward to short decimals."""
     if lo == hi:
         return lo, hi

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from rigorcis.certificate import Certificate, InputSet, Vector
 from rigorcis.control.answer import Answer, UnsafeStateError
 from rigorcis.control.arguments import Values, read_state, read_states, read_wanted
-from rigorcis.control.doubles import Doubles, rationals, round_nearest
-from rigorcis.control.permissive import Successors, input_boxes
+from rigorcis.control.doubles import rationals, round_nearest
+from rigorcis.control.permissive import Successors
 from rigorcis.control.pieces import Piece, input_set, squared_distance
+from rigorcis.control.raster import Doubles
 from rigorcis.control.stored import StoredSets
 from rigorcis.control.tables import arrays, no_double_remedy
 from rigorcis.control.verdicts import Verdicts
@@ -23,6 +24,7 @@ from rigorcis.interval import DomainError
 from rigorcis.model import Box
 from rigorcis.runtime import require_certified
 from rigorcis.runtime.checking import Subject
+from rigorcis.text import format_number
 
 Point = Sequence[float | Fraction]
 
@@ -35,12 +37,17 @@ class SafeSet:
     """
 
     def __init__(self, certificate: Subject, *, check: bool = True) -> None:
-        self.certificate: Certificate = require_certified(certificate, check)
+        self._certificate = require_certified(certificate, check)
+        self._caveat = "" if check else " (the certificate was not checked)"
         self._problem = self.certificate.problem
         self._states = [variable.name for variable in self._problem.states]
         self._inputs = [variable.name for variable in self._problem.inputs]
         self._stored = StoredSets(self.certificate.inner) if self.certificate.inner else None
         self._verdicts = Verdicts(self.certificate, self._stored)
+
+    @property
+    def certificate(self) -> Certificate:
+        return self._certificate
 
     def __repr__(self) -> str:
         return f"SafeSet({self.certificate!r})"
@@ -60,7 +67,7 @@ class SafeSet:
         if verdict == "safe":
             pieces = self._pieces(point)
             inputs = input_set(pieces + self._more_pieces(point) if least_restrictive else pieces)
-        return Answer(verdict, reason, point, inputs, self._problem)
+        return Answer(verdict, reason + self._caveat, point, inputs, self._problem)
 
     def query_many(self, states: ArrayLike) -> NDArray[np.str_]:
         """The verdict of `query` for each row of an array of doubles."""
@@ -125,7 +132,8 @@ class SafeSet:
             return []
         successors = Successors.of(self._problem, rationals(state), Fraction(0))
         rows = self.certificate.polytope.rows
-        return [piece for box in input_boxes(self._problem) for piece in successors.into_polytope(rows, box)]
+        parts = successors.parts(self._problem.inputs)
+        return [piece for part in parts for piece in successors.into_polytope(rows, part)]
 
     def _more_pieces(self, state: Point, window: Box | None = None) -> list[Piece]:
         """The inputs in the window that provably lead into the boxes, whether stored or not."""
@@ -136,8 +144,8 @@ class SafeSet:
             successors = Successors.of(self._problem, rationals(state), claim.margin)
         except DomainError:  # The certifier bounded the dynamics piecewise. The stored inputs still hold.
             return []
-        boxes = input_boxes(self._problem, window)
-        return [piece for box in boxes for piece in successors.into_boxes(claim.boxes, box)]
+        parts = successors.parts(self._problem.inputs, window)
+        return [piece for part in parts for piece in successors.into_boxes(claim.boxes, part)]
 
     @staticmethod
     def _nearest(pieces: list[Piece], goal: Point, exact: bool) -> Point | None:
@@ -154,7 +162,8 @@ class SafeSet:
 
     def _refusal(self, state: Point) -> InputError:
         verdict, reason = self._verdicts.of(rationals(state))
-        where = ", ".join(f"{name} = {x}" for name, x in zip(self._states, state, strict=True))
+        values = (repr(x) if isinstance(x, float) else format_number(x) for x in state)
+        where = ", ".join(f"{name} = {x}" for name, x in zip(self._states, values, strict=True))
         if verdict == "safe":
             return InputError(f"no input could be proved safe at {where}. Check the certificate.")
         return UnsafeStateError(

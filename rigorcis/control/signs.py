@@ -13,7 +13,10 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from rigorcis.control.doubles import Doubles, Mask
+from rigorcis.certificate import Vector
+from rigorcis.control.doubles import rationals
+from rigorcis.control.pieces import dot
+from rigorcis.control.raster import Doubles, Mask
 from rigorcis.interval import FUNCTIONS, DomainError, Interval
 from rigorcis.model import Call, Expr, Power, Product, Quotient, Sum, Var, bounds, evaluate, variables
 from rigorcis.model.expression import walk
@@ -21,8 +24,11 @@ from rigorcis.text import limits
 
 _BITS = 30
 """Ends are at most 2^30 in size, so that a product of two cannot overflow."""
+_WEIGHT_BITS = 27
+"""So that a sum over all the states, less a bound of up to 2^62, cannot overflow."""
+_POINTS_IN_CACHE = 1 << 16
 _SHARED_RANGES = 1024
-_FEW_POINTS = 500
+_FEW_POINTS = 8
 _RANGES_IN_MEMORY = 1 << 22
 
 
@@ -35,6 +41,26 @@ def any_negative(exprs: Sequence[Expr], names: Sequence[str], points: Doubles) -
         at_once = max(_RANGES_IN_MEMORY // len(list(walk(expr))), 1)
         for start in range(0, len(rows), at_once):
             found[_negative_rows(expr, used, rows[start : start + at_once])] = True
+    return found
+
+
+def any_exceeded(rows: Sequence[Vector], points: Doubles) -> Mask:
+    """For each point, given with shape (n, N), whether a·x > b for some row (a₁, …, aₙ, b)."""
+    found = np.zeros(points.shape[1], dtype=bool)
+    for start in range(0, len(found), _POINTS_IN_CACHE):
+        part, beyond = points[:, start : start + _POINTS_IN_CACHE], found[start : start + _POINTS_IN_CACHE]
+        axes = [_Ranges.of_doubles(axis) for axis in part]
+        width = max(int((axis.hi - axis.lo).max()) for axis in axes)
+        # What is lost by taking each range's lower end, and by rounding each weight and the bound down.
+        error = len(axes) * (width * 2**_WEIGHT_BITS + 2**_BITS) + 1
+        for *normal, bound in rows:
+            weights = [a * Fraction(2) ** axis.exponent for a, axis in zip(normal, axes, strict=True)]
+            unit = Fraction(max(map(abs, weights)) or 1, 2**_WEIGHT_BITS)
+            terms = (a // unit * axis.lo for a, axis in zip(weights, axes, strict=True))
+            excess = reduce(np.add, terms) - min(max(bound // unit, -(2**62)), 2**62)
+            beyond |= excess > error
+            for k in np.flatnonzero((excess >= -error) & ~beyond).tolist():
+                beyond[k] = dot(normal, rationals(part[:, k].tolist())) > bound
     return found
 
 

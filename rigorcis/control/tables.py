@@ -3,17 +3,18 @@
 import csv
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rigorcis.certificate import Boxes, Certificate, InnerClaim, PolytopeClaim
-from rigorcis.control.doubles import RoundedBoxes, inward, round_down, round_nearest
-from rigorcis.control.pieces import Piece
+from rigorcis.control.doubles import RoundedBoxes, round_down, round_nearest, round_up
+from rigorcis.control.pieces import Piece, dot
 from rigorcis.errors import InputError, InputWarning
-from rigorcis.model import Box, Problem
+from rigorcis.model import Box, Problem, Variable
 from rigorcis.text import format_number
 
 Arrays = dict[str, NDArray[Any]]
@@ -30,7 +31,7 @@ def no_double_remedy(problem: Problem) -> str:
                     f"The listed value {format_number(value)} of {variable.name} is not a double: list whole "
                     f"numbers and scale them in the dynamics, as in 0.1*{variable.name}, then solve again."
                 )
-    return "Solve again with a small --margin or another --eps, so that no box depends on one exact input."
+    return "Solve again with a small --margin, or with another --eps, so that no state needs one exact input."
 
 
 def inner_claim(certificate: Certificate, purpose: str) -> InnerClaim:
@@ -95,17 +96,27 @@ def arrays(certificate: Certificate, *, outer: bool) -> Arrays:
         return names | {"lo": lo, "hi": hi}
     names["inputs"] = np.array([variable.name for variable in problem.inputs], dtype=str)
     if certificate.polytope:
-        return names | _polytope_arrays(certificate.polytope, len(problem.states))
+        return names | _polytope_arrays(certificate.polytope, problem.states)
     assert certificate.inner
     return names | _inner_arrays(certificate.inner, len(problem.inputs))
 
 
 def _inner_arrays(claim: InnerClaim, inputs: int) -> Arrays:
     lo, hi = RoundedBoxes(claim.boxes).bounds(claim.boxes.indices)
-    sets = {number: list(map(_rounded_inputs, boxes)) for number, boxes in _input_boxes(claim).items()}
+    sets = {
+        number: [[(round_up(least), round_down(most)) for least, most in box] for box in boxes]
+        for number, boxes in _input_boxes(claim).items()
+    }
     choice = claim.choice.tolist()
     rows = [box for number in choice for box in sets[number]]
     ranges = np.array(rows, dtype=np.float64).reshape(len(rows), inputs, 2)
+    if (ranges[:, :, 0] > ranges[:, :, 1]).any():
+        warnings.warn(
+            "some input boxes, such as a listed 0.1, hold no double. Their rows have input_lo > input_hi, "
+            "and neither end is certified. The CSV is exact.",
+            InputWarning,
+            stacklevel=2,
+        )
     return {
         "lo": lo,
         "hi": hi,
@@ -116,25 +127,16 @@ def _inner_arrays(claim: InnerClaim, inputs: int) -> Arrays:
     }
 
 
-def _rounded_inputs(box: Box) -> list[tuple[float, float]]:
-    sides = []
-    for lo, hi in box:
-        rounded = inward(((lo, hi),))
-        if not rounded:
-            warnings.warn(
-                "some certified inputs, such as a listed 0.1, are not doubles. The arrays give the nearest "
-                "double, which is not itself certified. The CSV is exact.",
-                InputWarning,
-                stacklevel=2,
-            )
-        sides.append(rounded[0] if rounded else (round_nearest(lo), round_nearest(lo)))
-    return sides
-
-
-def _polytope_arrays(claim: PolytopeClaim, states: int) -> Arrays:
-    rows = np.array([list(map(round_nearest, row)) for row in claim.rows])
-    vertices = np.array([list(map(round_nearest, vertex)) for vertex in claim.shape.vertices])
-    return {"A": rows[:, :-1].copy(), "b": rows[:, -1].copy(), "vertices": vertices.reshape(-1, states)}
+def _polytope_arrays(claim: PolytopeClaim, states: Sequence[Variable]) -> Arrays:
+    """Each bound is lowered by the most that rounding its normal can change a product in the bounding box."""
+    sizes = [max(map(abs, state.outer)) for state in states]
+    normals, offsets = [], []
+    for *normal, bound in claim.rows:
+        normals.append(list(map(round_nearest, normal)))
+        errors = (abs(a - Fraction(near)) for a, near in zip(normal, normals[-1], strict=True))
+        offsets.append(round_down(bound - dot(errors, sizes)))
+    corners = np.array([list(map(round_nearest, vertex)) for vertex in claim.shape.vertices])
+    return {"A": np.array(normals), "b": np.array(offsets), "vertices": corners.reshape(-1, len(states))}
 
 
 def write_npz(certificate: Certificate, file: BinaryIO, *, outer: bool) -> None:

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from rigorcis.certificate import Boxes, Certificate, Vector
 from rigorcis.control.answer import Verdict
-from rigorcis.control.doubles import Doubles, Mask, RoundedBoxes, rationals
+from rigorcis.control.doubles import RoundedBoxes, rationals
 from rigorcis.control.pieces import dot
-from rigorcis.control.signs import any_negative
+from rigorcis.control.raster import Doubles, Mask
+from rigorcis.control.signs import any_exceeded, any_negative
 from rigorcis.control.stored import StoredSets
-from rigorcis.model import Box, Sum, Var
+from rigorcis.model import Box
 
 
 class Verdicts:
@@ -54,13 +55,10 @@ class Verdicts:
     def _safe(self, points: Doubles) -> Mask:
         if self._stored:
             return self._stored.rounded.cover(points)
-        names = self._region.names
-        # The sign of an affine form with rational coefficients is always settled.
-        slacks = [
-            Sum(bound, tuple((-a, Var(name)) for a, name in zip(normal, names, strict=True) if a))
-            for *normal, bound in self._rows
-        ]
-        return ~any_negative(slacks, names, points)
+        # The polytope lies in the region, and one distant state would coarsen the arithmetic for all.
+        safe = self._included.cover(points)
+        safe[safe] = ~any_exceeded(self._rows, points.compress(safe, axis=1))
+        return safe
 
     def _outside_boxes(self, points: Doubles) -> Mask:
         return ~self._included.cover(points) | self._excluded.cover(points)

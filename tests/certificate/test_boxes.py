@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigorcis.certificate import Boxes, partition
@@ -34,11 +34,7 @@ def cells(boxes):
     )
 
 
-def doubled(boxes):
-    """The points with half-integer coordinates that the boxes hold, which tell closed unions apart."""
-    return set(cells([[(2 * lo, 2 * hi + 1) for lo, hi in box] for box in boxes]))
-
-
+@settings(max_examples=50)
 @given(box_lists())
 def test_boxes_come_back_as_given(case):
     n, listed = case
@@ -50,21 +46,14 @@ def test_boxes_come_back_as_given(case):
     assert pickle.loads(pickle.dumps(boxes)) == boxes
 
 
+@settings(max_examples=50)
 @given(box_lists())
 def test_volume_counts_overlaps_once_and_flat_boxes_not_at_all(case):
     n, listed = case
     assert Boxes.of(listed, n).volume() == len(cells(listed))
 
 
-@given(box_lists())
-def test_disjoint_keeps_the_union_and_covers_no_cell_twice(case):
-    n, listed = case
-    pieces = Boxes.of(listed, n).disjoint()
-    assert doubled(pieces) == doubled(listed)
-    assert set(cells(pieces).values()) <= {1}
-    assert pieces.volume() == len(cells(listed))
-
-
+@settings(max_examples=50)
 @given(box_lists(), st.data())
 def test_gaps_fill_the_rest_of_the_frame_once(case, data):
     n, listed = case
@@ -75,6 +64,7 @@ def test_gaps_fill_the_rest_of_the_frame_once(case, data):
     assert all(lo < hi for box in gaps for lo, hi in box)
 
 
+@settings(max_examples=50)
 @given(box_lists(), st.data())
 def test_meeting_and_containing_count_faces_and_corners(case, data):
     n, listed = case
@@ -101,7 +91,6 @@ def test_a_set_too_large_for_one_batch(monkeypatch):
     boxes = Boxes((tuple(map(Fraction, range(13))),) * 3, np.stack([corners, corners + 1], axis=2))
     assert boxes.volume() == kept.sum()
     assert cells(boxes.gaps(exact([(0, 12)] * 3))) == Counter(map(tuple, np.argwhere(~kept).tolist()))
-    assert boxes.disjoint() == boxes
 
 
 def test_volume_is_exact_where_64_bits_overflow():

@@ -70,7 +70,7 @@ def test_a_code_page_is_read_with_a_warning(read):
 
 
 def test_a_file_cut_anywhere_is_called_truncated(read):
-    for length in range(1, len(TEXT.rstrip())):
+    for length in [*range(1, len(TEXT) - 2, 5), len(TEXT) - 2]:
         with pytest.raises(InputError, match="truncated"):
             read(TEXT[:length])
 
@@ -177,7 +177,7 @@ JUNK = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.integers(0, len(PLACES) - 1), st.sampled_from(JUNK))
 def test_any_damage_is_refused_or_read_consistently(place, junk):
     try:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import shutil
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -33,6 +34,12 @@ def claim(text, *entries, margin=0):
     problem = rigorcis.loads(text)
     listed = [(exact(*sides), tuple(pieces)) for sides, *pieces in entries]
     return Certificate(problem, InnerClaim.of(len(problem.states), listed, Fraction(margin)))
+
+
+def without_last_box(certificate):
+    inner = certificate.inner
+    fewer = replace(inner, boxes=inner.boxes.take(range(len(inner.boxes) - 1)), choice=inner.choice[:-1])
+    return replace(certificate, inner=fewer)
 
 
 def collapsing(states, inputs):

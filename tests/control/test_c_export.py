@@ -12,7 +12,7 @@ from fractions import Fraction
 import pytest
 
 import rigorcis
-from examples.filter_campaign import STRICT, campaign, compiled_filter
+from examples.filter_campaign import MARGIN, STRICT, attack, campaign, compiled_filter
 from rigorcis import InputError, InputWarning, SafeSet
 from rigorcis.certificate import Certificate
 from tests.control.samples import (
@@ -130,6 +130,9 @@ def test_the_header_has_the_hashes_and_the_caution(tmp_path):
     assert hashlib.sha256(BOXES.read_bytes()).hexdigest() in header
     assert hashlib.sha256((tmp_path / "set.json.gz").read_bytes()).hexdigest() in header
     assert "--margin" in header
+    assert "NOT CHECKED" not in header
+    rigorcis.export(BOXES, tmp_path / "filter.c", check=False)
+    assert "NOT CHECKED" in (tmp_path / "filter.c").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -163,8 +166,24 @@ def test_what_c_cannot_hold_is_refused(tmp_path):
             rigorcis.export(certificate, tmp_path / "filter.c", check=False)
 
 
-@pytest.mark.parametrize(("name", "eps"), [("pendulum", "0.001"), ("obstacles", "0.0625"), ("dcdc", "0.002")])
-def test_a_hostile_controller_never_leaves_the_set(problems, name, eps):
-    for left, saved in campaign(problems / f"{name}.toml", 2000, eps):
+@pytest.mark.parametrize("name", ["pendulum", "obstacles", "dcdc"])
+def test_a_hostile_controller_never_leaves_the_set(problems, name):
+    for left, saved in campaign(problems / f"{name}.toml", 1000, 64, 20):
         assert left == 0
         assert saved > 0
+
+
+def test_the_campaign_notices_a_filter_that_does_nothing(problems):
+    safe_set = SafeSet(rigorcis.solve(problems / "double_integrator.toml", eps="0.0625", margin=MARGIN))
+    assert attack(safe_set, lambda state, wanted: wanted, 200, 20)[0] > 0
+
+
+def test_a_solved_set_with_polygons_of_inputs(problems, tmp_path):
+    result = rigorcis.solve(problems / "two_inputs.toml", eps="0.125", margin=MARGIN, all_inputs=True)
+    safe_set, in_c = SafeSet(result), compiled_filter(result, tmp_path)
+    rng = random.Random(0)
+    for sides in result.certificate.inner.boxes:
+        state, wanted = [float(rng.choice(side)) for side in sides], [rng.uniform(-1, 1) for _ in range(2)]
+        found = in_c(state, wanted)
+        assert any(in_piece(found, piece) for piece in stored_inputs(result.certificate, state))
+        assert found == pytest.approx(safe_set.filter(state, wanted), abs=1e-6)

@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from rigorcis.certificate import Boxes
-from rigorcis.control import doubles
+from rigorcis.control import doubles, raster
 from rigorcis.control.doubles import RoundedBoxes, round_down, round_up
 from tests.control.samples import in_box, near_corners
 
@@ -24,7 +24,10 @@ def test_rounding_gives_the_adjacent_double(value):
 
 
 @pytest.mark.parametrize("is_open", [False, True])
-def test_doubles_beside_faces_are_placed_exactly(monkeypatch, is_open):
+@pytest.mark.parametrize(("few_boxes", "cells"), [(100, 0), (0, 9), (0, 100)], ids=["tree", "coarse", "fine"])
+def test_doubles_beside_faces_are_placed_exactly(monkeypatch, is_open, few_boxes, cells):
+    monkeypatch.setattr(doubles, "_FEW_BOXES", few_boxes)
+    monkeypatch.setattr(raster, "_MOST_CELLS", cells)
     monkeypatch.setattr(doubles, "_ALL_PAIRS", 100)
     ticks = (
         Fraction(-1, 3),
@@ -44,3 +47,16 @@ def test_doubles_beside_faces_are_placed_exactly(monkeypatch, is_open):
     rounded = RoundedBoxes(boxes, is_open=is_open)
     assert [rounded.containing(point) for point in points] == rows
     assert rounded.cover(np.array(points).T).tolist() == list(map(bool, rows))
+
+
+@pytest.mark.parametrize(("dimension", "count"), [(1, 300), (2, 300), (3, 200), (4, 100)])
+def test_many_points_are_placed_as_plain_comparisons_place_them(monkeypatch, dimension, count):
+    monkeypatch.setattr(raster, "_MOST_CELLS", 2000)
+    rng, size = np.random.default_rng(dimension), {1: 3000, 2: 100, 3: 30, 4: 16}[dimension]
+    lo = rng.integers(size - 5, size=(count, dimension))
+    hi = lo + rng.integers(6, size=lo.shape)
+    boxes = Boxes((tuple(map(Fraction, range(size))),) * dimension, np.stack([lo, hi], axis=2))
+    points = rng.integers(-1, 2 * size, (5000, 1, dimension)) / 2
+    expected = ((lo <= points) & (points <= hi)).all(axis=2).any(axis=1)
+    assert 0 < expected.sum() < len(expected)
+    assert (RoundedBoxes(boxes).cover(points[:, 0].T) == expected).all()

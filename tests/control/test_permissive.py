@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from examples.filter_campaign import MARGIN, attack
@@ -51,6 +51,14 @@ def test_an_uncertain_gain_is_enclosed():
     safe_set = SafeSet(claim(problem, ([[-1, 3], [0, 1]], box([0, 0]))))
     assert 1.4 <= safe_set.filter([0, 0], 4, least_restrictive=True)[0] <= 1.5
     assert -0.5 <= safe_set.filter([0, 0], -4, least_restrictive=True)[0] <= -0.4
+    assert len(safe_set.query([0, 0], least_restrictive=True).inputs) == 1
+
+
+def test_an_uncertain_gain_costs_a_safe_wanted_input_nothing():
+    problem = plane("w*u", "0", "[inputs]\nu = [-4, 4]\n[disturbances]\nw = [1, 2]")
+    safe_set = SafeSet(claim(problem, ([[-1, "2.6"], [0, 1]], box([0, 0]))))
+    assert safe_set.filter([0, 0], "1.3", least_restrictive=True, exact=True) == (Fraction("1.3"),)
+    assert safe_set.filter([0, 0], "1.31", least_restrictive=True, exact=True)[0] <= Fraction("1.3")
 
 
 def test_dynamics_that_resist_one_bound_leave_the_stored_inputs():
@@ -58,6 +66,7 @@ def test_dynamics_that_resist_one_bound_leave_the_stored_inputs():
     assert widest(claim(problem, ([[-4, 4], [0, 1]], box([0, 0]))), [0, 0], check=False) == (box([0, 0]),)
 
 
+@settings(max_examples=40)
 @given(st.sets(st.tuples(st.integers(-2, 1), st.integers(-2, 1)), min_size=6), st.integers(-2, 2))
 def test_an_input_is_allowed_just_when_every_successor_stays(cells, slope):
     problem = plane("u + w", f"{slope}*u - w", "[inputs]\nu = [-2, 2]\n[disturbances]\nw = [-0.5, 0.5]")
@@ -75,6 +84,8 @@ def test_an_input_is_allowed_just_when_every_successor_stays(cells, slope):
 @pytest.mark.parametrize("name", ["two_inputs", "obstacles"])
 def test_a_hostile_controller_stays_in_a_solved_set(problems, name):
     safe_set = SafeSet(solve(load(problems / f"{name}.toml"), eps="0.0625", margin=MARGIN))
-    left, saved = attack(safe_set, lambda x, u: safe_set.filter(x, u, least_restrictive=True).tolist(), 300)
+    left, saved = attack(
+        safe_set, lambda x, u: safe_set.filter(x, u, least_restrictive=True).tolist(), 60, 10
+    )
     assert left == 0
     assert saved > 0

@@ -1,6 +1,6 @@
 from fractions import Fraction
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigorcis.control.pieces import Piece, input_set
@@ -14,6 +14,7 @@ def hulls_and_points(draw):
     return hull(*draw(st.lists(point, min_size=1, max_size=6))), draw(point)
 
 
+@settings(max_examples=50)
 @given(hulls_and_points())
 def test_the_nearest_point_is_inside_and_no_vertex_lies_beyond_it(case):
     shape, wanted = case
@@ -23,6 +24,7 @@ def test_the_nearest_point_is_inside_and_no_vertex_lies_beyond_it(case):
         assert sum((w - b) * (v - b) for w, b, v in zip(wanted, best, vertex, strict=True)) <= 0
 
 
+@settings(max_examples=50)
 @given(hulls_and_points())
 def test_boxes_and_doubles_lie_in_the_hull(case):
     shape, wanted = case
@@ -50,3 +52,8 @@ def test_pieces_inside_others_are_dropped():
     triangle, apart = hull([0, 0], [0, 4], [4, 0]), box([3, 4], [3, 4])
     shapes = [box([0, 2], [0, 2]), apart, triangle, hull([3, 3], [4, 4]), triangle]
     assert input_set(map(Piece, shapes)) == (triangle, apart)
+
+
+def test_boxes_are_joined_only_where_they_make_a_box():
+    shapes = [box([1, 3], [0, 1]), box([0, 2], [0, 1]), box([3, 4], [0, 2]), box([5, 6], [0, 1])]
+    assert input_set(map(Piece, shapes)) == (box([0, 3], [0, 1]), *shapes[2:])

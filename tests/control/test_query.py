@@ -1,7 +1,6 @@
 import itertools
 import json
 import math
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ import rigorcis
 from rigorcis import InputError, SafeSet
 from rigorcis.certificate import Certificate
 from rigorcis.cli import execute
-from tests.control.samples import BOXES, POLYTOPE, around, box, claim, collapsing, hull
+from tests.control.samples import BOXES, POLYTOPE, around, box, claim, collapsing, hull, without_last_box
 
 TINY = Fraction(1, 10**30)
 
@@ -127,14 +126,13 @@ def test_an_answer_is_not_a_truth_value(safe_set):
 
 
 def test_a_false_certificate_is_used_only_on_request(tmp_path, capsys):
-    true = Certificate.read(BOXES)
     path = str(tmp_path / "false.json")
-    replace(true, inner=true.inner.take([0, 1, 2])).save(path)
+    without_last_box(Certificate.read(BOXES)).save(path)
     with pytest.raises(InputError, match="refuted"):
         SafeSet(path)
     assert execute(["query", path, "--state", "0,0"]) == 2
     assert execute(["query", path, "--state", "0,0", "--no-check"]) == 0
-    assert "not checked" in capsys.readouterr().err
+    assert "not checked" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("state", ["-0.5,-1/3", "\u22120.5, -1/3", "[-.5,-1/3]", "θ=-1/3,x=-5E-1"])
@@ -159,3 +157,14 @@ def test_an_answer_reads_as_text():
         "  or   u0 in [2, 3], u1 = 1",
     ]
     assert safe_set.query(0).to_dict()["inputs"][0]["vertices"][2] == {"u0": "1/3", "u1": "0"}
+
+
+def test_a_long_bound_is_shown_rounded_inward_and_kept_exact_in_json():
+    answer = SafeSet(claim(collapsing(1, 1), ([[0, 1]], box([Fraction(1, 3) + TINY, "2/3"])))).query(0)
+    assert str(answer).endswith("with u0 in [0.3333334, 2/3]")
+    assert Fraction(answer.to_dict()["inputs"][0]["box"]["u0"][0]) == Fraction(1, 3) + TINY
+
+
+def test_one_distant_state_leaves_the_others_their_verdicts():
+    states = [[1e300, 0], [0.5, 0.5], [0.5, math.nextafter(0.5, 1)]]
+    assert SafeSet(POLYTOPE).query_many(states).tolist() == ["doomed", "safe", "undecided"]

@@ -1,11 +1,13 @@
 """The vectorised signs, against Arb at each point."""
 
+from fractions import Fraction
+
 import flint
 import numpy as np
 import pytest
 
 import rigorcis
-from rigorcis.control.signs import any_negative
+from rigorcis.control.signs import any_exceeded, any_negative
 
 CASES = {
     "x^2 + y^2 >= 1": lambda x, y: x * x + y * y - 1,
@@ -39,3 +41,15 @@ def test_points_on_the_boundary_and_one_double_away(scale):
     x = np.arange(-100, 100) * scale
     points = np.hstack([[x, np.nextafter(2 * x, towards)] for towards in (-np.inf, 2 * x, np.inf)])
     assert any_negative(constraint("y >= 2*x"), ["x", "y"], points).tolist() == [True] * 200 + [False] * 400
+    row = (Fraction(2, 3), Fraction(-1, 3), Fraction(0))
+    assert any_exceeded([row], points).tolist() == [True] * 200 + [False] * 400
+
+
+@pytest.mark.parametrize("dimension", [1, 3, 16])
+def test_rows_are_decided_as_in_rationals_however_near_the_points(dimension):
+    rng = np.random.default_rng(dimension)
+    normal = [Fraction(int(k), 7) for k in rng.integers(5, 10, dimension)]
+    points = 1.9 + rng.normal(size=(dimension, 300)) * 10.0 ** rng.integers(-15, -2, 300)
+    heights = [sum(a * Fraction(x) for a, x in zip(normal, point, strict=True)) for point in points.T]
+    for bound in (sorted(heights)[150], Fraction(10**99), Fraction(-(10**99))):
+        assert any_exceeded([(*normal, bound)], points).tolist() == [h > bound for h in heights]

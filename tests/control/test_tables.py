@@ -9,8 +9,9 @@ import pytest
 from scipy.io import loadmat
 
 from rigorcis import InputError, InputWarning, SafeSet, export
+from rigorcis.certificate import Certificate, PolytopeClaim
 from rigorcis.cli import execute
-from tests.control.samples import BOXES, POLYTOPE, box, claim, collapsing, hull
+from tests.control.samples import BOXES, POLYTOPE, box, claim, collapsing, exact, hull, without_last_box
 from tests.control.test_filter import TENTHS
 
 
@@ -52,10 +53,19 @@ def test_the_inner_set_rounds_inward_and_the_outer_set_outward():
     assert Fraction(2.1) > Fraction(21, 10)
 
 
-def test_an_input_that_is_no_double_is_rounded_with_a_warning():
-    with pytest.warns(InputWarning, match="nearest"):
+def test_an_input_that_is_no_double_leaves_an_empty_range_and_a_warning():
+    with pytest.warns(InputWarning, match="input_lo > input_hi"):
         arrays = SafeSet(claim(TENTHS, ([[0, 1]], box(["0.1", "0.1"])))).arrays()
-    assert arrays["input_lo"].item() == arrays["input_hi"].item() == 0.1
+    assert (arrays["input_lo"].item(), arrays["input_hi"].item()) == (0.1, math.nextafter(0.1, 0))
+
+
+def test_a_rounded_polytope_lies_in_the_exact_one():
+    rows = exact(["1/3", 0, "1/3"], ["-0.1", 0, "0.1"], [0, 1, "0.1"], [0, -1, "0.1"])
+    certificate = replace(Certificate.read(POLYTOPE), polytope=PolytopeClaim(rows, ()))
+    arrays = SafeSet(certificate, check=False).arrays()
+    reaches = [Fraction(b) / Fraction(abs(a).max()) for a, b in zip(arrays["A"], arrays["b"], strict=True)]
+    for reach, true in zip(reaches, [1, 1, Fraction(1, 10), Fraction(1, 10)], strict=True):
+        assert 0 <= true - reach < 1e-15
 
 
 def test_npz_and_mat_hold_the_arrays(tmp_path):
@@ -96,14 +106,20 @@ def test_a_refusal_leaves_no_file(tmp_path, certificate, name, options, message)
 
 def test_the_certificate_is_not_overwritten(tmp_path):
     path = shutil.copy(BOXES, tmp_path)
-    with pytest.raises(InputError, match="the certificate itself"):
+    with pytest.raises(InputError, match="an input of this command"):
         export(path, path, "csv")
 
 
-@pytest.mark.parametrize("kind", ["csv", "npz", "mat", "smt2", "c"])
+@pytest.mark.parametrize("kind", ["csv", "npz", "mat", "c"])
 def test_a_false_certificate_is_exported_only_on_request(tmp_path, kind):
     true = claim(TENTHS, ([[-1, 0]], box([0.5, 0.5])), ([[0, 1]], box([0.5, 0.5])))
-    replace(true, inner=true.inner.take([0])).save(tmp_path / "false.json")
+    without_last_box(true).save(tmp_path / "false.json")
     command = ["export", str(tmp_path / "false.json"), "--format", kind, "-o", str(tmp_path / "out")]
     assert (execute(command), (tmp_path / "out").exists()) == (2, False)
     assert (execute([*command, "--no-check"]), (tmp_path / "out").exists()) == (0, True)
+
+
+def test_a_false_certificate_may_be_put_to_another_prover(tmp_path):
+    true = claim(TENTHS, ([[-1, 0]], box([0.5, 0.5])), ([[0, 1]], box([0.5, 0.5])))
+    export(without_last_box(true), tmp_path / "false.smt2")
+    assert "(check-sat)" in (tmp_path / "false.smt2").read_text(encoding="utf-8")
