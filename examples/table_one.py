@@ -5,6 +5,7 @@ The problem is the inverted pendulum at eps 0.001. Every result is put to the ce
     python examples/table_one.py
 """
 
+import sys
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -35,7 +36,8 @@ Seconds. Ours are CPU time in Python, with 128-bit intervals and exact geometry,
 check. The paper's are from other code on another machine."""
 
 
-def main() -> None:
+def main() -> int:
+    status = 0
     problem = rigorcis.load(PENDULUM)
     print(f"{'':22}{'Iterations':>16}{'Seconds':>16}{'Volume, %':>17}{'':12}{'Touching':>10}")
     print(
@@ -52,8 +54,10 @@ def main() -> None:
             f"{float(100 * strict.fraction):10.3f}  {strict.verdict}",
             flush=True,
         )
+        status = max(status, ours.status, strict.status)
     print(EXPLANATION)
+    return status
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
