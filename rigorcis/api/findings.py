@@ -70,12 +70,13 @@ def volume_rows(boxes: int | None, inner: Fraction, outer: Fraction | None, *, p
 
 def finding_rows(outcome: "Outcome", names: Names) -> Rows:
     rows = counterexample_rows(outcome.counterexample, names) if outcome.counterexample else []
-    for label, failures in (
-        ("refuted", outcome.refuted_boxes),
-        ("undecided", outcome.unknown_boxes + outcome.unknown_doomed),
+    for label, kind, failures in (
+        ("refuted", "inner", outcome.refuted_boxes),
+        ("undecided", "inner", outcome.unknown_boxes),
+        ("undecided", "doomed", outcome.unknown_doomed),
     ):
         if failures:
-            rows.append((label, count(len(failures), "box", "boxes")))
+            rows.append((label, count(len(failures), f"{kind} box", f"{kind} boxes")))
     if outcome.start_state is not None:
         state = assignments(named(names.states, outcome.start_state))
         rows.append(("start set", f"doomed: no controller keeps {state} in the region"))

@@ -84,7 +84,9 @@ def serve() -> None:
     try:
         while True:
             # This thread only reads, so it sees the pipe close at once, even if the parent was killed.
-            thread.submit(_answer, *pickle.load(sys.stdin.buffer), replies)
+            batch, payload = pickle.load(sys.stdin.buffer)
+            thread.submit(_answer, batch, payload, replies)
+            del payload  # It may be large.
     finally:
         os._exit(0)
 

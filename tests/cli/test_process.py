@@ -16,7 +16,7 @@ import pytest
 import rigorcis
 from tests.conftest import ROOT
 from tests.runtime.processes import is_running, wait_until
-from tests.runtime.samples import DOUBLING, ROTATION, doubling
+from tests.runtime.samples import DOUBLING, ROTATION, doubling, write_grid
 
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="needs POSIX signals and limits, and /dev/full"
@@ -147,6 +147,16 @@ def test_a_signal_leaves_the_best_result_and_no_child(send, number):
     assert not any(is_running(child.pid) for child in children)
     checked = rigorcis.check("out.json")
     assert (checked.verdict, checked.fraction) == ("certified", data["fraction"])
+
+
+def test_a_check_that_is_stopped_has_no_verdict_and_leaves_no_child(tmp_path):
+    write_grid(tmp_path / "set.json", 200, 100)
+    with started("check set.json --jobs 2") as process:
+        [child] = wait_until(psutil.Process(process.pid).children)
+        process.terminate()
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, out, err) == (3, "", "rigorcis: interrupted before there was a verdict.\n")
+    assert not is_running(child.pid)
 
 
 def test_kills_at_random_moments_lose_nothing():
