@@ -75,6 +75,7 @@ def large(table):
         states = np.stack([arrays["lo"], arrays["hi"]], axis=2)[arrays["input_box"]].reshape(-1, 4)
         sound = scattered(np.hstack([states, arrays["input_lo"], arrays["input_hi"]]), random)
     noisy = sound * (1 + 2.0**-52 * random.integers(-2, 3, sound.shape))
+    noisy = np.sort(noisy.reshape(-1, 2)).reshape(sound.shape)  # A single input must not get lo above hi.
     for label, rows, expected in (
         ("on no lattice", sound, "certified"),
         ("with noise in every number", noisy, "certified"),

@@ -109,7 +109,7 @@ def _finding_rows(audit: "Audit", finding: "Finding") -> list[tuple[str, str]]:
 def _cause_rows(names: Names, example: Counterexample) -> list[tuple[str, str]]:
     """The input and the disturbance, where the problem has them."""
     cases = example.cases or ()
-    answers = {disturbance for _, disturbance in cases} or {example.disturbance}
+    answers = {disturbance for _, disturbance in cases} or {example.disturbance or ()}
     found = []
     if example.input or (cases and names.inputs):
         found.append(("input", _vector(names.inputs, example.input) if example.input else "any"))

@@ -96,6 +96,19 @@ def test_a_doomed_state_with_its_image_and_distance(tmp_path):
     }
 
 
+def test_the_worst_of_many_doomed_states_is_shown(tmp_path):
+    """From x above 1.5, the best next state is 2x - 1, which lies 2x - 3 past the end of the set."""
+    rows = [[Fraction(k, 40), Fraction(k + 1, 40)] for k in range(-40, 80)]
+    result = audit(doubling(), table(tmp_path, doubling(), rows))
+    assert result.failing == tuple(range(100, 120))
+    assert (result.finding.counterexample.state, result.finding.distance) == ((2,), 1)
+
+
+def test_a_gross_wrong_input_is_preferred_to_a_slight_fault_of_the_set(tmp_path):
+    result = audit(doubling(), table(tmp_path, doubling(), [[-1, 0, -1, -1], [0, "1.000001", -1, -1]]))
+    assert (result.finding.fault, result.finding.distance) == ("input", 2)
+
+
 def test_every_listed_input_is_checked(tmp_path):
     rows = [["-1", "0", 1, 1], [0, "0.5", -1, 0], ["0.5", 1, -1, -1]]
     assert audit(doubling(), table(tmp_path, doubling(), rows)).verdict == "certified"

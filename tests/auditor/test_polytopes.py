@@ -21,6 +21,12 @@ def test_a_violation_of_one_bit():
     assert "rounding error" in str(result)
 
 
+def test_the_furthest_vertex_is_shown():
+    """The best next state of the vertex (3, 0) is (5, 0). The other vertices miss by less."""
+    finding = audit(spreading(), {"A": [[1, 2], [1, -2], [-1, 1], [-1, -1]], "b": [3, 3, 1.5, 1.5]}).finding
+    assert finding.counterexample.state == (3, 0)
+
+
 def test_rows_of_unit_length_are_snapped():
     arrays = {"A": np.array(SIDES) / np.sqrt(2), "b": [np.sqrt(0.5)] * 4}
     assert audit(spreading(), arrays, exact=True).verdict == "refuted"

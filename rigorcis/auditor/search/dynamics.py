@@ -72,7 +72,7 @@ def exact_point(box: Sequence[tuple[Fraction, Fraction]], shares: Floats) -> tup
 
 def thinned(values: Floats, count: int) -> Floats:
     """At most so many of the values, evenly picked from the first to the last."""
-    return values[np.unique(np.linspace(0, len(values) - 1, count).round().astype(int))]
+    return np.asarray(values[np.unique(np.linspace(0, len(values) - 1, count).round().astype(int))])
 
 
 def affine(problem: Problem, states: Floats, disturbances: Floats) -> tuple[Floats, Floats]:
