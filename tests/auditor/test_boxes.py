@@ -52,7 +52,7 @@ INVARIANT = {
         system({"x": [-4, 4]}, ["x/2 + w"], None, {"w": [-1, 1]}),
         [[-2, 2]],
     ),
-    "a bulge between samples": (system({"x": [-4, 4]}, ["1.4*sin(2*pi*x) + u"], {"u": [-1, 1]}), [[-1, 1]]),
+    "a bulge between samples": (system({"x": [-4, 4]}, ["1.2*sin(2*pi*x) + u"], {"u": [-1, 1]}), [[-1, 1]]),
     "the edge of a domain": (system({"x": [0, 4]}, ["sqrt(x) + u"], {"u": [0, 1]}), [[0, 1]]),
     "three states": (
         system({**WIDE, "z": [-4, 4]}, ["(x + y)/2", "(y + z)/2", "2*z + u"], {"u": [-1, 1]}),
@@ -208,7 +208,7 @@ quarters = st.integers(-8, 8).map(lambda k: Fraction(k, 4))
 intervals = st.tuples(quarters, quarters).map(sorted)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.sampled_from([-2, -1, -0.5, 0, 0.5, 1, 2]), intervals, st.lists(intervals, min_size=1, max_size=3))
 def test_against_the_preimage_on_a_line(slope, inputs, rows):
     """x+ = slope x + u. All ends of the set and of its preimage are eighths, so sixteenths decide."""

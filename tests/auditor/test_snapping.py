@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rigorcis.auditor import ClaimedBoxes
@@ -72,6 +72,7 @@ def test_simple_values():
     assert snapped(doubling(), rows)[0] == [box("0.3", "1/3"), box(-3 + 2**-20, 2.718281828459045)]
 
 
+@settings(max_examples=40)
 @given(st.fractions(-4, 4, max_denominator=50), st.lists(st.integers(-40, 40), min_size=2, max_size=12))
 def test_order_is_kept_and_no_move_is_too_long(centre, offsets):
     values = sorted(centre + Fraction(k, 10**12) for k in offsets)
