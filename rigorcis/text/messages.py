@@ -16,7 +16,12 @@ def printable(text: str) -> str:
 
 def quoted(value: object) -> str:
     """The value in quotes, on one line, and cut short if it is long."""
-    text = " ".join(part.strip(" \t") for part in str(value)[: 10 * _LONGEST_QUOTE].split("\n"))
+    try:
+        text = str(value)
+    except (ValueError, RecursionError):
+        # Python refuses to write a huge int, or a list that is nested very deep.
+        text = f"a huge {type(value).__name__}"
+    text = " ".join(part.strip(" \t") for part in text[: 10 * _LONGEST_QUOTE].split("\n"))
     if len(text) > _LONGEST_QUOTE:
         text = text[: _LONGEST_QUOTE - 3] + "..."
     return f"'{printable(text)}'"

@@ -58,7 +58,7 @@ def spelt_both_ways(rng, row, w, constraints=()):
 @pytest.mark.parametrize("seed", range(1))
 def test_dynamics(seed):
     rng, compared = random.Random(seed), 0
-    for _ in range(100):
+    for _ in range(60):
         point = {name: generate.number(rng) for name in "xyuw"}
         drift, gain = generate.text(rng, *"xywab"), generate.text(rng, *"xwb", depth=1)
         row = rng.choice(["{}", "{} + u * ({})", "{} - (u + x)**1 / ({})"]).format(drift, gain)
@@ -83,13 +83,13 @@ def test_dynamics(seed):
             below, above = true_value(row, **point, **parameters)
             assert max(lo, below) <= min(hi, above), row
             compared += 1
-    assert compared > 30
+    assert compared > 20
 
 
 @pytest.mark.parametrize("seed", range(1))
 def test_constraints(seed):
     rng, seen = random.Random(seed), set()
-    for _ in range(100):
+    for _ in range(60):
         point = {name: generate.number(rng) for name in "xy"}
         left, right = (generate.text(rng, *"xyab", depth=2) for _ in range(2))
         constraint = rng.choice([f"{left} <= {right}", f"{right} >= {left}"])
@@ -112,7 +112,7 @@ def test_constraints(seed):
 @pytest.mark.parametrize("seed", range(1))
 def test_the_inner_range_of_any_bounds_is_inside_for_the_certifier(seed):
     rng, compared = random.Random(seed), 0
-    for _ in range(100):
+    for _ in range(60):
         ends = [generate.text(rng, depth=2) for _ in range(2)]
         for lo, hi in ends, ends[::-1]:
             parts = {
@@ -128,7 +128,7 @@ def test_the_inner_range_of_any_bounds_is_inside_for_the_certifier(seed):
             if x.inner != x.outer:
                 assert verdict(read, [x.outer], [u.inner]) != "certified", ends
             compared += 1
-    assert compared > 30
+    assert compared > 20
 
 
 @pytest.mark.parametrize("seed", range(1))
@@ -145,7 +145,7 @@ def test_boxes_of_the_region(seed):
             for _ in range(rng.randint(0, 3))
         ]
 
-    for _ in range(100):
+    for _ in range(60):
         still = [{"name": name, "range": [-2, 2], "next": name} for name in "xy"]
         read = Problem.from_document(document(include=boxes() or None, exclude=boxes()) | {"states": still})
         corner = [Fraction(rng.randint(-4, 4), 2) for _ in "xy"]

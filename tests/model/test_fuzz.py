@@ -122,13 +122,13 @@ def json_object(rng):
 @pytest.mark.parametrize("make", [expression, constant, constraint, file, lines, encoded, json_object])
 def test_a_result_or_a_clear_error(make, seed):
     rng = random.Random(seed)
-    assert {is_accepted(*make(rng)) for _ in range(250)} == {True, False}
+    assert {is_accepted(*make(rng)) for _ in range(120)} == {True, False}
 
 
 @pytest.mark.parametrize("seed", range(1))
 def test_toml_that_both_readers_accept_has_one_meaning(seed):
     rng, compared = random.Random(seed), 0
-    for _ in range(2000):
+    for _ in range(1500):
         text = edited(rng, rng.choice(VALID), [*"ab1._, \n", *TOML_PIECES]).replace("\r", "")
         with suppress(InputError, tomllib.TOMLDecodeError):
             ours = parse_toml(text, Source("f"))

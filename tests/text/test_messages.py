@@ -12,3 +12,7 @@ def test_a_long_quote_is_cut():
 def test_only_a_close_word_is_suggested():
     assert suggestion("EXLUDE", ["include", "exclude"]) == " Did you mean 'exclude'?"
     assert suggestion("banana", ["include", "exclude"]) == ""
+
+
+def test_a_value_that_python_will_not_write():
+    assert quoted(10**6000) == "'a huge int'"

@@ -96,7 +96,7 @@ def _check_not_misplaced(top: Table, source: Source) -> None:
                 raise source.error(key, f"[{table}]", message)
 
 
-def _belongs_to_region(value: object) -> bool:
+def _belongs_to_region(value: Any) -> bool:
     return any(
         "values" not in map(_folded, item) if isinstance(item, dict) else "<=" in item or ">=" in item
         for item in (value if isinstance(value, list) else [value])
