@@ -40,9 +40,8 @@ def main() -> int:
     status = 0
     problem = rigorcis.load(PENDULUM)
     print(f"{'':22}{'Iterations':>16}{'Seconds':>16}{'Volume, %':>17}{'':12}{'Touching':>10}")
-    print(
-        f"{'Method':22}{'paper    ours':>16}{'paper    ours':>16}{'paper     ours':>17}{'':12}{'forbidden':>10}"
-    )
+    pair = "paper    ours"
+    print(f"{'Method':22}{pair:>16}{pair:>16}{'paper     ours':>17}{'':12}{'forbidden':>10}")
     for name, options, (iterations, seconds, volume) in ROWS:
         start = time.process_time()
         ours = rigorcis.solve(problem, eps="0.001", jobs=1, **options)

@@ -9,7 +9,7 @@ from operator import add
 
 from rigorcis.certificate import InputBox, InputHull, InputSet
 from rigorcis.polytope import Polytope
-from rigorcis.polytope.inputs import InputSearch
+from rigorcis.polytope.inputs import InputSearch, centroid
 from rigorcis.polytope.integers import Vector, cleared, rank
 from rigorcis.polytope.walls import Image, IntegerBox, Walls
 from rigorcis.solver.paper.modes import Mode
@@ -41,28 +41,48 @@ def stored_inputs(
     """The input set of a box, less what moves its image by a tenth of a cell, where there is room."""
     found: dict[InputBox | InputHull, None] = {}
     for mode, parts in zip(modes, images, strict=True):
-        for slack in _slacks(mode, parts, cell):
+        full = _full_slack(mode, parts, cell)
+        for slack in _slacks(full):
             if polytopes := list(islice(target.inputs(mode, parts, slack), _MOST_POLYTOPES)):
-                found.update((_shortened(polytope, mode, slack), None) for polytope in polytopes)
+                tight = [j for j, amount in enumerate(slack) if full[j] and not amount]
+                found.update((_shortened(_contracted(p, tight), mode, slack), None) for p in polytopes)
                 break
     return tuple(found)
 
 
-def _slacks(mode: Mode, images: Sequence[Image], cell: Vector) -> Iterator[Vector]:
-    """Ever smaller amounts by which to pull in the inputs, ending with none."""
+def _full_slack(mode: Mode, images: Sequence[Image], cell: Vector) -> Vector:
+    """For each input, the change that moves the image by a tenth of a cell, or 0 if it cannot change."""
     full = []
     for j, (lo, hi) in enumerate(mode.system.inputs):
         rates = [abs(row[j]) / side for image in images for row, side in zip(image.gain, cell, strict=True)]
         fixed = mode.values[j] or lo == hi or not any(rates)
         full.append(_ZERO if fixed else _round_down(min(1 / (10 * max(rates)), (hi - lo) / 4)))
+    return tuple(full)
+
+
+def _slacks(full: Vector) -> Iterator[Vector]:
+    """Ever smaller amounts by which to pull in the inputs, ending with none."""
     if any(full):
         for divisor in 1, 4, 20, 1000, 10**6:
             yield tuple(amount / divisor for amount in full)
     if len(full) - full.count(_ZERO) > 1:
         # One input may be held to a single value while another still has room.
         for j, amount in enumerate(full):
-            yield tuple(amount / 4 if k == j else _ZERO for k in range(len(full)))
+            if amount:
+                yield tuple(amount / 4 if k == j else _ZERO for k in range(len(full)))
     yield (_ZERO,) * len(full)
+
+
+def _contracted(polytope: Polytope, tight: Sequence[int]) -> Polytope:
+    """The polytope, shrunk by a tenth if it has width along an input that got no slack.
+
+    Its own boundary may be where the true image touches that of the set, which no subdivision can prove.
+    """
+    vertices = polytope.vertices
+    if all(vertex[j] == vertices[0][j] for vertex in vertices for j in tight):
+        return polytope
+    centre = centroid(polytope)
+    return Polytope.hull([(9 * u + c) / 10 for u, c in zip(v, centre, strict=True)] for v in vertices)
 
 
 def _power_of_ten_below(value: Fraction) -> Fraction:

@@ -41,7 +41,7 @@ def test_a_time_limit_that_is_not_reached_does_not_change_the_result(method):
 
 
 @pytest.mark.parametrize("options", [{"eps": "1e-30"}, {"unlimited": True}], ids=["tiny eps", "no eps"])
-@pytest.mark.parametrize("limit", [{"polls": 600}, {"levels": 2}], ids=["cut off", "foreseen"])
+@pytest.mark.parametrize("limit", [{"polls": 1000}, {"levels": 2}], ids=["cut off", "foreseen"])
 def test_a_time_limit_leaves_the_last_finished_level(options, limit):
     monitor = Deadline(**limit)
     solution = solve(SHIFTED, monitor=monitor, **options)

@@ -150,6 +150,14 @@ def test_an_input_with_room_is_pulled_in_even_if_another_has_none():
     assert 0.4 <= -free[0] == free[1] < 0.5
 
 
+@pytest.mark.parametrize("pinned", ["u", "u + v"])
+def test_a_flat_input_set_is_kept_off_the_ends_at_which_the_image_touches(pinned):
+    # The first row holds `pinned` to 0, and the second leaves |v| ≤ 1/1000, which is less than any slack.
+    problem = system(PLANE, "u = [-1, 1]; v = [-1, 1]", x=f"x + {pinned}", y="0.999*y + v")
+    (part,) = certified(problem, 2).inner.inputs(0)
+    assert {v for _, v in corners(part)} == {Fraction(-9, 10000), Fraction(9, 10000)}
+
+
 def test_workers_do_not_change_the_result(problems):
     problem, monitor = load(problems / "product.toml"), Elsewhere()
     here, there = solve(problem, "1/4"), solve(problem, "1/4", monitor=monitor)
