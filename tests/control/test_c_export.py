@@ -179,7 +179,8 @@ def test_the_campaign_notices_a_filter_that_does_nothing(problems):
 
 
 def test_a_solved_set_with_polygons_of_inputs(problems, tmp_path):
-    result = rigorcis.solve(problems / "two_inputs.toml", eps="0.125", margin=MARGIN, all_inputs=True)
+    result = rigorcis.solve(problems / "two_inputs.toml", eps="0.0625", margin=MARGIN, all_inputs=True)
+    assert b"vertices" in result.certificate.to_bytes()
     safe_set, in_c = SafeSet(result), compiled_filter(result, tmp_path)
     rng = random.Random(0)
     for sides in result.certificate.inner.boxes:
