@@ -88,9 +88,14 @@ class _Inquiry:
 
     def _sample_fails(self, checker: Checker, pieces: Pieces) -> bool:
         """A sample spares the whole check where noise spoils every box, or a listed input plainly fails."""
-        rows = list(range(0, len(pieces), min(len(pieces) // _FEW + 1, _SAMPLE_STEP)))
-        unproved, examples = self._work.check_rows(checker, rows)
-        return len(unproved) > 2 + len(rows) // 20 or bool(self._listed[pieces.source[list(examples)]].any())
+        sparse = len(pieces) // _FEW + 1
+        # A box that noise spoils is slow to check, so a few come first.
+        for step in (sparse, _SAMPLE_STEP) if sparse > _SAMPLE_STEP else (sparse,):
+            rows = list(range(0, len(pieces), step))
+            unproved, examples = self._work.check_rows(checker, rows)
+            if len(unproved) > max(2, len(rows) // 20) or self._listed[pieces.source[list(examples)]].any():
+                return True
+        return False
 
     def _worth_cutting(
         self, pieces: Pieces, unproved: list[int], examples: dict[int, Counterexample], *, last: bool
