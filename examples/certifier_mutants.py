@@ -40,7 +40,7 @@ MODULES = {name: [name] for name in ALONE} | {
     "outer": ["outer", "checker", "prover"],
     "polytope": ["polytope"],
     "findings": ["checker", "inner"],
-    "checker": ["checker", "reading"],
+    "checker": ["checker", "reading", "polytope"],
 }
 WORDING = "written", "show", "quote", "__str__"
 

@@ -98,6 +98,8 @@ def test_a_line_allows_for_the_rounding_of_its_slope():
             height, slope, error = _line("reciprocal", first, first + width, 8)
             for x in first, first + width:
                 assert abs(F(256**2, x) - height - F(slope * (x - (2 * first + width) // 2), 256)) <= error
+    height, slope, error = _line("sqrt", 9 * 256 - 32, 9 * 256 + 32, 8)
+    assert (F(height + error, 256) + F(slope, 256 * 8)) ** 2 >= 9 + F(1, 8)
     for lo in range(16_000, 30_000, 2000):
         height, slope, error = _line("log", lo, lo + 2048, 8)
         for step in -4, 4:

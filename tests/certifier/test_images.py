@@ -102,5 +102,6 @@ def test_no_part_of_a_form_is_lost(centre, slopes, error, monkeypatch):
 def test_the_error_of_a_gain_grows_with_the_largest_input():
     dynamics = system(["u*x^2", "0"])
     cell = dynamics.lattice.around(exactly((-1, 1), (0, 0), (0, 0)))
-    least, _, denominator = dynamics.model(cell).axes[0].extent(cell, TRIANGLE)
+    inputs = Inputs.of_points(TRIANGLE.points())
+    least, _, denominator = dynamics.model(cell).axes[0].extent(cell, inputs)
     assert least <= F(-3, 2) * denominator * dynamics.lattice.scales[0]

@@ -73,24 +73,20 @@ def test_touching_is_decided_in_six_dimensions():
         assert bool(meeting(simplex, faces(interior(box)))) == (gap < 0)
 
 
-@pytest.mark.parametrize("weights", [(-1, 0), (0, 0), (1, -9)])
-def test_a_faulty_search_proves_nothing(weights, monkeypatch):
-    """Its first three answers are bad weights, and a point past the end of the body."""
-    honest, ends = sets.deepest, [(1,), (-1,), (1,)]
+@pytest.mark.parametrize("lie", [([-1, 1], (3, 2)), ([0, 0], (3, 2)), ([0, 0], (-1, 2))])
+def test_a_faulty_search_proves_nothing(lie, monkeypatch):
+    """A lie is weights on the sides, and the shares of the body's upper and lower end."""
+    honest, lies = sets.deepest, [lie, ([0], (3, 2))]
 
-    def faulty(body, normals, bounds):
-        if not ends:
-            return honest(body, normals, bounds)
-        [d] = ends.pop()
-        return weights[: len(bounds)], [(2, (-d,)), (-1, (d,))]
+    def faulty(*given):
+        if not lies:
+            return honest(*given)
+        weights, (upper, lower) = lies.pop()
+        return weights, [(upper, (-1,)), (lower, (1,))]
 
     monkeypatch.setattr(sets, "deepest", faulty)
-    sides = [sets.Face((-1,), F(-1, 4), True), sets.Face((1,), F(3, 4), True)]
-    [x] = meeting(convex_hull([exactly((0, 1))]), sides)
-    assert F(1, 4) < x < F(3, 4)
-    ends[:] = [(1,)]
-    [x] = meeting(convex_hull([exactly((0, 1))]), [sets.Face((-1,), F(-1))])
-    assert x == 1
+    [x] = meeting(convex_hull([exactly((0, 1))]), [sets.Face((1,), F(k, 4), True) for k in (3, 2)])
+    assert 0 <= x < F(1, 2)
 
 
 def test_simple_points_stay_inside():
