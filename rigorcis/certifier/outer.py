@@ -15,7 +15,7 @@ from .images import Inputs, Model, System
 from .intervals import Undecided, Undefined
 from .lattice import CHOICE, RANK, Cell, Index, Lattice, Tile
 from .problem import Problem
-from .prover import PIECES, Job, Prover
+from .prover import PATIENCE, PIECES, Job, Prover
 from .ranges import Ranges
 from .reading import entries, fields, ranges, show, vector
 from .sets import Box, Piece, Point, closed, closure, common, inner_point, meets, singleton, without
@@ -156,7 +156,10 @@ class OuterProver(Prover):
         except Undecided:
             return False
         cells = self.blockers(None, job, self.lattice.around(image), 0)
-        return any(self.forbidden(image, cells, job)) and not problem.region.excludes(closed(place[:n]))
+        if not any(self.forbidden(image, cells, job)) or problem.region.excludes(closed(place[:n])):
+            return False
+        self.patience -= PATIENCE // 16  # The claim is lost, so only some of its faults are worth finding.
+        return True
 
     def matters(self, axis: int) -> bool:
         """Search: a part of the box may be outside the region."""
