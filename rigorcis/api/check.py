@@ -39,9 +39,8 @@ def check(
         runtime.Display(progress) as display,
     ):
         checked = runtime.check(certificate, problem=expected, workers=workers, progress=display.progress)
-    outcome, model = checked.outcome, checked.model
+    outcome, model, fraction = checked.outcome, checked.model, checked.fraction
     names = Names(model.state_names, model.input_names, model.disturbance_names)
-    fraction = checked.certificate.fraction if outcome.fraction is None else outcome.fraction
     claims = {claim["kind"]: claim for claim in checked.document["claims"]}
 
     rows = findings.finding_rows(outcome, names)

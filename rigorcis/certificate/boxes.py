@@ -102,6 +102,13 @@ class Boxes:
         """The exact volume of the union."""
         return self._volume
 
+    def volume_within(self, frame: Box) -> Fraction:
+        """The exact volume of the part of the union that lies in a solid frame."""
+        used = zip(self.trimmed().coordinates, frame, strict=True)
+        if not len(self) or all(lo <= values[0] and values[-1] <= hi for values, (lo, hi) in used):
+            return self.volume()
+        return _size(frame) - self.gaps(frame).volume()
+
     @cached_property
     def _volume(self) -> Fraction:
         return self._total([self.indices] if self.separate else partition.inside(self._solid()))
@@ -157,6 +164,15 @@ class Boxes:
     def containing(self, point: Sequence[Fraction]) -> Indices:
         """The rows, in order, of the boxes that hold this point."""
         return self.meeting(tuple((value, value) for value in point))
+
+
+def share(volume: Fraction, frame: Box) -> Fraction:
+    """A volume as a share of a solid frame's, and at most 1."""
+    return min(volume / _size(frame), Fraction(1))
+
+
+def _size(box: Box) -> Fraction:
+    return Fraction(math.prod(hi - lo for lo, hi in box))
 
 
 def _integer_ticks(values: Sequence[Fraction]) -> tuple[list[int], Fraction]:

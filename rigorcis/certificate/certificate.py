@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from rigorcis.certificate import syntax
+from rigorcis.certificate.boxes import share
 from rigorcis.certificate.claims import InnerClaim, OuterClaim, PolytopeClaim
 from rigorcis.certificate.reader import read_claims
 from rigorcis.certificate.syntax import FORMAT
@@ -95,18 +95,20 @@ class Certificate:
     @cached_property
     def fraction(self) -> Fraction:
         """The volume of the inner set or polytope, as a share of the bounding box."""
+        frame = tuple(state.outer for state in self.problem.states)
         if self.polytope:
-            return self._share(self.polytope.shape.volume)
+            return self.polytope.share(frame)
         assert self.inner
-        return self._share(self.inner.boxes.volume())
+        return share(self.inner.boxes.volume(), frame)
 
     @cached_property
     def outer_fraction(self) -> Fraction | None:
-        """The volume of the outer set, as a share of the bounding box."""
-        return self._share(self.outer.boxes.volume()) if self.outer else None
-
-    def _share(self, volume: Fraction) -> Fraction:
-        return volume / math.prod(state.outer[1] - state.outer[0] for state in self.problem.states)
+        """The share of the bounding box that lies in the outer set. Irrational bounds round it up."""
+        if not self.outer:
+            return None
+        states = self.problem.states
+        volume = self.outer.boxes.volume_within(tuple(state.outer for state in states))
+        return share(volume, tuple(state.inner for state in states))
 
     def __repr__(self) -> str:
         parts = [f"{len(self.inner.boxes):,} inner boxes"] if self.inner else []

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rigorcis.certificate.boxes import Boxes
+from rigorcis.certificate.boxes import Boxes, share
 from rigorcis.certificate.partition import Indices
+from rigorcis.errors import InputError
 from rigorcis.model import Box
 
 if TYPE_CHECKING:
@@ -105,3 +106,10 @@ class PolytopeClaim:
         from rigorcis.polytope import Polytope
 
         return Polytope.from_halfspaces((row[:-1], row[-1]) for row in self.rows)
+
+    def share(self, frame: Box) -> Fraction:
+        """Its volume as a share of the frame's. A false claim may be larger, or unbounded: that gives 1."""
+        try:
+            return share(self.shape.volume, frame)
+        except InputError:
+            return Fraction(1)

@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 from weakref import WeakValueDictionary
@@ -12,7 +13,7 @@ from weakref import WeakValueDictionary
 from rigorcis.errors import InputError, InputWarning
 from rigorcis.runtime.comparison import require_same_problem
 from rigorcis.runtime.workers import WORTH_STARTING, Workers
-from rigorcis.text import printable
+from rigorcis.text import exact, printable
 
 if TYPE_CHECKING:
     from rigorcis.certificate import Certificate
@@ -52,6 +53,17 @@ class Checked:
         from rigorcis.certificate import Certificate
 
         return self.source or Certificate.from_document(self.document)
+
+    @cached_property
+    def fraction(self) -> Fraction:
+        """The certifier measures no polytope. Only its rows are read here, so the verdict cannot be lost."""
+        if self.outcome.fraction is not None:
+            return self.outcome.fraction
+        from rigorcis.certificate import PolytopeClaim
+
+        [rows] = (claim["rows"] for claim in self.document["claims"] if claim["kind"] == "polytope")
+        claim = PolytopeClaim(tuple(tuple(map(exact, row)) for row in rows), ())
+        return claim.share(self.model.bounds.outer)
 
 
 class _Job:

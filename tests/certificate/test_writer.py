@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import rigorcis
 from rigorcis.certificate import Boxes, Certificate, InnerClaim, InputBox, InputHull, writer
 from tests.certificate.test_versions import FOLDER
+from tests.runtime.samples import doubling
 
 PROBLEM = rigorcis.loads('[states]\nx = [0, 1]\n[inputs]\nu = [0, 1]\n[dynamics]\nx = "u"')
 
@@ -68,6 +69,17 @@ def test_the_example_in_the_specification_reads_back():
     certificate = Certificate.from_document(document)
     assert certificate.to_document() == document
     assert (certificate.fraction, certificate.outer_fraction) == (Fraction(2, 8), Fraction(6, 8))
+
+
+def test_only_the_part_of_the_outer_set_in_the_bounding_box_counts():
+    document = doubling().to_document()
+    outer = {"kind": "outer", "coordinates": [[-9, -3, 0, 6]], "escapes": [], "doomed": []}
+    document["claims"].append(outer | {"boxes": [[1, 3], [2, 3]]})
+    assert Certificate.from_document(document).outer_fraction == Fraction(7, 8)
+    document["claims"][1]["boxes"] = [[1, 2]]
+    document["problem"]["states"][0]["range"] = ["-4", "sqrt(2)"]
+    width = 3 / Certificate.from_document(document).outer_fraction
+    assert 1.999 < (width - 4) ** 2 < 2
 
 
 def test_claims_that_the_format_cannot_hold_are_refused():

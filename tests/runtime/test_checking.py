@@ -94,6 +94,27 @@ def test_the_order_of_inputs_matters():
         check(certificate, problem=rigorcis.loads(text.format("b", "a")))
 
 
+@pytest.mark.parametrize(
+    ("rows", "exclude", "expected"),
+    [
+        ([[1, 1], [-1, 1]], [], ("certified", 0, 0.25)),
+        # The package's own reader cannot order these two ends.
+        ([[1, 1], [-1, 1]], [{"x": ["pi", "4*atan(1)"]}], ("certified", 0, 0.25)),
+        ([[1, "1e400"], [-1, 1]], [], ("refuted", 1, 1)),
+        ([[1, 1]], [], ("refuted", 1, 1)),
+        ([], [], ("refuted", 1, 1)),
+    ],
+)
+def test_measuring_a_polytope_never_costs_its_verdict(tmp_path, rows, exclude, expected):
+    document = doubling().to_document()
+    document["problem"]["region"]["exclude"] = exclude
+    vertices = [{"state": [x], "input": [-x]} for x in (-1, 1)]
+    document["claims"] = [{"kind": "polytope", "rows": rows, "vertices": vertices}]
+    (tmp_path / "polytope.json").write_text(json.dumps(document))
+    result = rigorcis.check(tmp_path / "polytope.json", progress=False)
+    assert (result.verdict, result.status, result.fraction) == expected
+
+
 def test_a_false_certificate_is_used_only_if_the_caller_skips_the_check():
     false = too_wide()
     assert check(false).outcome.verdict == "refuted"
