@@ -5,21 +5,23 @@ intervals: at every point of the box, the function's value is that of the polyno
 them. So the remainder needs no place of its own; it widens the constant.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
-from math import factorial
+from functools import lru_cache, partial, reduce
 
 from rigorcis import interval
+from rigorcis.enclosure.series import function_series, power_series
 from rigorcis.interval import DomainError, Interval
-from rigorcis.model import Call, Expr, Pi, Power, Product, Quotient, Sum, Var, affine_part, bounds
+from rigorcis.model import Call, Expr, Pi, Power, Product, Quotient, Sum, Var, bounds
 
 Monomial = tuple[int, ...]
 """The numbers of its variables, in order, each as often as its power."""
 Ranges = Mapping[str, tuple[Fraction, Fraction]]
-_Model = dict[Monomial, Interval]
+_Model = Mapping[Monomial, Interval]
 
+_REMEMBERED = 4096
+_0, _1 = Fraction(0), Fraction(1)
 _ZERO, _ONE, _HALF = Interval.of(0), Interval.of(1), Interval.of(Fraction(1, 2))
 _EVEN, _ODD = Interval.of(0, 1), Interval.of(-1, 1)
 
@@ -31,6 +33,8 @@ class Polynomial:
     constant: Fraction
     terms: Mapping[Monomial, Fraction]
     remainder: Fraction
+    blame: Mapping[int, Fraction] = field(default_factory=dict)
+    """For each variable, the part of the remainder that comes from terms which mention it."""
 
     @property
     def radius(self) -> Fraction:
@@ -39,37 +43,67 @@ class Polynomial:
 
 
 def taylor_model(expression: Expr, ranges: Ranges, order: int) -> Polynomial:
-    """Enclose an expression on a box. Its rational linear part stays exact.
+    """Enclose an expression on a box, term by term. Its rational linear part stays exact.
 
-    Variables are numbered in the order of `ranges`. Where there are no derivatives to expand, or the
-    expansion is worse, the rest is enclosed by its range. Raises DomainError if it may be undefined.
+    Variables are numbered in the order of `ranges`. Raises DomainError if it may be undefined.
     """
-    constant, linear, rest = affine_part(expression)
+    sides = tuple(_Side(number, name, *ends) for number, (name, ends) in enumerate(ranges.items()))
+    constant, summands = (
+        (expression.constant, expression.terms) if isinstance(expression, Sum) else (_0, [(_1, expression)])
+    )
     terms: dict[Monomial, Fraction] = {}
-    for number, (name, (lo, hi)) in enumerate(ranges.items()):
-        if name in linear:
-            constant += linear[name] * (lo + hi) / 2
-            terms[(number,)] = linear[name] * (hi - lo) / 2
-    curved = Polynomial(Fraction(0), {}, Fraction(0)) if rest is None else _curved(rest, ranges, order)
-    for monomial, coefficient in curved.terms.items():
-        terms[monomial] = terms.get(monomial, 0) + coefficient
-    return Polynomial(constant + curved.constant, {k: c for k, c in terms.items() if c}, curved.remainder)
+    blame: dict[int, Fraction] = {}
+    remainder = _0
+    for factor, summand in summands:
+        own = _sides_of(summand, sides)
+        part = _term(summand, own, order)
+        constant += factor * part.constant
+        for monomial, coefficient in part.terms.items():
+            terms[monomial] = terms.get(monomial, 0) + factor * coefficient
+        if share := abs(factor) * part.remainder:
+            remainder += share
+            blame |= {side.number: blame.get(side.number, 0) + share for side in own}
+    return Polynomial(constant, {k: c for k, c in terms.items() if c}, remainder, blame)
 
 
-def _curved(expression: Expr, ranges: Ranges, order: int) -> Polynomial:
+@dataclass(frozen=True)
+class _Side:
+    number: int
+    name: str
+    lo: Fraction
+    hi: Fraction
+
+    def __hash__(self) -> int:
+        return hash((self.number, *self.lo.as_integer_ratio(), *self.hi.as_integer_ratio()))
+
+
+_Sides = tuple[_Side, ...]
+
+
+def _sides_of(expression: Expr, sides: _Sides) -> _Sides:
+    """Only these matter, so boxes that have them in common share the expression's cached model."""
+    return tuple(side for side in sides if side.name in expression.names)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _term(expression: Expr, sides: _Sides, order: int) -> Polynomial:
+    """Its expansion or, where there are no derivatives or that is worse, its range."""
+    if isinstance(expression, Var):
+        (side,) = sides
+        return Polynomial((side.lo + side.hi) / 2, {(side.number,): (side.hi - side.lo) / 2}, _0)
     try:
-        model = _Arithmetic(ranges, order).of(expression)
+        model = _model(expression, sides, order)
     except DomainError:
         expansion = None
     else:
         ends = {monomial: (value.lo, value.hi) for monomial, value in model.items()}
         middles = {monomial: (lo + hi) / 2 for monomial, (lo, hi) in ends.items()}
-        remainder = sum((hi - lo for lo, hi in ends.values()), Fraction(0)) / 2
-        expansion = Polynomial(middles.pop((), Fraction(0)), middles, remainder)
+        remainder = sum((hi - lo for lo, hi in ends.values()), _0) / 2
+        expansion = Polynomial(middles.pop((), _0), middles, remainder)
         if 4 * remainder <= expansion.radius:
             return expansion
     try:
-        lo, hi = bounds(expression, ranges)
+        lo, hi = bounds(expression, {side.name: (side.lo, side.hi) for side in sides})
     except DomainError:
         if expansion is None:
             raise
@@ -77,6 +111,31 @@ def _curved(expression: Expr, ranges: Ranges, order: int) -> Polynomial:
     if expansion is not None and expansion.remainder <= (hi - lo) / 2:
         return expansion
     return Polynomial((lo + hi) / 2, {}, (hi - lo) / 2)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _model(expression: Expr, sides: _Sides, order: int) -> _Model:
+    parts = [_model(child, _sides_of(child, sides), order) for child in expression.children]
+    match expression:
+        case Var():
+            (side,) = sides
+            slope = {(side.number,): Interval.of((side.hi - side.lo) / 2)} if side.lo < side.hi else {}
+            return {(): Interval.of((side.lo + side.hi) / 2), **slope}
+        case Pi():
+            return {(): interval.pi()}
+        case Sum(constant, terms):
+            total: _Model = {(): Interval.of(constant)}
+            for (coefficient, _), part in zip(terms, parts, strict=True):
+                total = _add(total, part, Interval.of(coefficient))
+            return total
+        case Product():
+            return _times(parts[0], parts[1], order)
+        case Quotient():
+            return _times(parts[0], _power(parts[1], -1, order), order)
+        case Power(_, exponent):
+            return _power(parts[0], exponent, order)
+        case Call(function, _):
+            return _call(function, parts, order)
 
 
 def _span(monomial: Monomial) -> Interval:
@@ -97,85 +156,49 @@ def _add(model: _Model, other: _Model, factor: Interval) -> _Model:
     return total
 
 
-class _Arithmetic:
-    """The models of expressions on one box."""
+def _times(left: _Model, right: _Model, order: int) -> _Model:
+    product: dict[Monomial, Interval] = {}
+    for first, a in left.items():
+        for second, b in right.items():
+            monomial, value = tuple(sorted(first + second)), a * b
+            if len(monomial) > order:
+                monomial, value = (), value * _span(monomial)
+            product[monomial] = product[monomial] + value if monomial in product else value
+    return product
 
-    def __init__(self, ranges: Ranges, order: int) -> None:
-        self.order = order
-        self.known: dict[Expr, _Model] = {}
-        for number, (name, (lo, hi)) in enumerate(ranges.items()):
-            self.known[Var(name)] = {(): Interval.of((lo + hi) / 2)}
-            if lo < hi:
-                self.known[Var(name)][(number,)] = Interval.of((hi - lo) / 2)
 
-    def of(self, expression: Expr) -> _Model:
-        if expression not in self.known:
-            self.known[expression] = self._build(expression)
-        return self.known[expression]
+def _power(base: _Model, exponent: int, order: int) -> _Model:
+    if 0 <= exponent <= order:
+        return reduce(partial(_times, order=order), [base] * exponent) if exponent else {(): _ONE}
+    return _compose(partial(power_series, exponent), base, order)
 
-    def _build(self, expression: Expr) -> _Model:
-        match expression:
-            case Pi():
-                return {(): interval.pi()}
-            case Sum(constant, terms):
-                total: _Model = {(): Interval.of(constant)}
-                for coefficient, term in terms:
-                    total = _add(total, self.of(term), Interval.of(coefficient))
-                return total
-            case Product(left, right):
-                return self._times(self.of(left), self.of(right))
-            case Quotient(top, bottom):
-                return self._times(self.of(top), self._power(self.of(bottom), -1))
-            case Power(base, exponent):
-                return self._power(self.of(base), exponent)
-            case Call(function, arguments):
-                return self._call(function, [self.of(argument) for argument in arguments])
-        raise KeyError(expression)
 
-    def _times(self, left: _Model, right: _Model) -> _Model:
-        product: _Model = {}
-        for first, a in left.items():
-            for second, b in right.items():
-                monomial, value = tuple(sorted(first + second)), a * b
-                if len(monomial) > self.order:
-                    monomial, value = (), value * _span(monomial)
-                product[monomial] = product[monomial] + value if monomial in product else value
-        return product
+def _call(function: str, arguments: list[_Model], order: int) -> _Model:
+    if function == "abs":
+        return _absolute(arguments[0])
+    if function in ("min", "max"):
+        return reduce(lambda a, b: _extreme(a, b, function == "max"), arguments)
+    if function == "pow":
+        base, exponent = arguments
+        return _call("exp", [_times(exponent, _call("log", [base], order), order)], order)
+    return _compose(partial(function_series, function), arguments[0], order)
 
-    def _power(self, base: _Model, exponent: int) -> _Model:
-        if 0 <= exponent <= self.order:
-            return reduce(self._times, [base] * exponent) if exponent else {(): _ONE}
 
-        def series(x: Interval, count: int) -> list[Interval]:
-            return [binomial * x ** (exponent - k) for k, binomial in enumerate(_binomials(exponent, count))]
-
-        return self._compose(series, base)
-
-    def _call(self, function: str, arguments: list[_Model]) -> _Model:
-        if function == "abs":
-            return _absolute(arguments[0])
-        if function in ("min", "max"):
-            return reduce(lambda a, b: _extreme(a, b, function == "max"), arguments)
-        if function == "pow":
-            base, exponent = arguments
-            return self._call("exp", [self._times(exponent, self._call("log", [base]))])
-        return self._compose(lambda x, count: _series(function, x, count), arguments[0])
-
-    def _compose(self, series: Callable[[Interval, int], list[Interval]], inner: _Model) -> _Model:
-        """Taylor's theorem about the middle of the constant, with Lagrange's remainder."""
-        if len(inner) == 1:
-            return {(): series(inner[()], 1)[0]}
-        middle = Interval.of((inner[()].lo + inner[()].hi) / 2)
-        offset = {**inner, (): inner[()] - middle}
-        last = series(_range(inner).hull(middle), self.order + 2)[-1] * _range(offset) ** (self.order + 1)
-        first, *coefficients = series(middle, self.order + 1)
-        total: _Model = {(): first + last}
-        power = offset
-        for k, coefficient in enumerate(coefficients):
-            if k:
-                power = self._times(power, offset)
-            total = _add(total, power, coefficient)
-        return total
+def _compose(series: Callable[[Interval, int], list[Interval]], inner: _Model, order: int) -> _Model:
+    """Taylor's theorem about the middle of the constant, with Lagrange's remainder."""
+    if len(inner) == 1:
+        return {(): series(inner[()], 1)[0]}
+    middle = Interval.of((inner[()].lo + inner[()].hi) / 2)
+    offset: _Model = {**inner, (): inner[()] - middle}
+    last = series(_range(inner).hull(middle), order + 2)[-1] * _range(offset) ** (order + 1)
+    first, *coefficients = series(middle, order + 1)
+    total: _Model = {(): first + last}
+    power = offset
+    for k, coefficient in enumerate(coefficients):
+        if k:
+            power = _times(power, offset, order)
+        total = _add(total, power, coefficient)
+    return total
 
 
 def _absolute(model: _Model) -> _Model:
@@ -194,58 +217,3 @@ def _extreme(a: _Model, b: _Model, greatest: bool) -> _Model:
     if values.lo >= 0 or values.hi <= 0:
         return a if (values.lo >= 0) == greatest else b
     return _add(_add({}, _add(a, b, _ONE), _HALF), _absolute(difference), _HALF if greatest else -_HALF)
-
-
-def _binomials(exponent: Fraction | int, count: int) -> list[Fraction]:
-    values = [Fraction(1)]
-    for k in range(1, count):
-        values.append(values[-1] * (exponent - k + 1) / k)
-    return values
-
-
-def _series(function: str, x: Interval, count: int) -> list[Interval]:
-    """Enclosures of the first Taylor coefficients of a function about any point of x."""
-    value = interval.FUNCTIONS[function](x)
-    if count == 1:
-        return [value]
-    if function == "sqrt":
-        return [
-            value,
-            *(c / value ** (2 * k - 1) for k, c in enumerate(_binomials(Fraction(1, 2), count)) if k),
-        ]
-    if function == "log":
-        return [value, *(Fraction((-1) ** (k + 1), k) / x**k for k in range(1, count))]
-    if function in ("tan", "tanh"):
-        # y' = 1 ± y²
-        sign = 1 if function == "tan" else -1
-        known = [value, 1 + sign * value**2]
-        for k in range(1, count - 1):
-            known.append(sum((known[j] * known[k - j] for j in range(k + 1)), _ZERO) * Fraction(sign, k + 1))
-        return known
-    if function in ("atan", "asin", "acos"):
-        if function == "atan":
-            slope = _power_series((1 + x**2, 2 * x, _ONE), Fraction(-1), 1 / (1 + x**2), count - 1)
-        else:
-            first = (1 if function == "asin" else -1) / interval.sqrt(1 - x**2)
-            slope = _power_series((1 - x**2, -2 * x, -_ONE), Fraction(-1, 2), first, count - 1)
-        return [value, *(c / k for k, c in enumerate(slope, 1))]
-    cycle = {
-        "exp": lambda: (value,),
-        "sin": lambda: (value, interval.cos(x), -value, -interval.cos(x)),
-        "cos": lambda: (value, -interval.sin(x), -value, interval.sin(x)),
-        "sinh": lambda: (value, interval.cosh(x)),
-        "cosh": lambda: (value, interval.sinh(x)),
-    }[function]()
-    return [cycle[k % len(cycle)] / factorial(k) for k in range(count)]
-
-
-def _power_series(
-    base: Sequence[Interval], exponent: Fraction, first: Interval, count: int
-) -> list[Interval]:
-    """The series y of a multiple of base^exponent that starts with `first`: base·y' = exponent·base'·y."""
-    known = [first]
-    for k in range(1, count):
-        steps = range(1, min(k + 1, len(base)))
-        total = sum((base[j] * known[k - j] * (exponent * j - (k - j)) for j in steps), _ZERO)
-        known.append(total / (base[0] * k))
-    return known

@@ -50,6 +50,13 @@ def test_kinks_and_the_edge_of_a_domain(text):
         assert_encloses(text, {"x": (Fraction(-1, 2), Fraction(1))}, [Fraction(k, 6)])
 
 
+def test_the_remainder_is_blamed_on_the_variables_of_its_terms():
+    """The root has no derivative at 0, so it is known only to lie in [0, 1/2]."""
+    model = taylor_model(expression("3*sqrt(x) + y^2"), dict.fromkeys("xy", (Fraction(0), Fraction(1, 4))), 3)
+    assert model.remainder == Fraction(3, 4)
+    assert model.blame == {0: Fraction(3, 4)}
+
+
 def test_a_rational_linear_part_is_exact():
     model = taylor_model(expression("x/3 + 0.1"), {"x": (Fraction(0), Fraction(2, 7))}, 3)
     assert (model.constant, model.terms, model.remainder) == (Fraction(31, 210), {(0,): Fraction(1, 21)}, 0)

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from rigorcis.enclosure.taylor import Polynomial
 from rigorcis.model import affine_part
-from rigorcis.solver.lattice.fits import Fit
+from rigorcis.solver.lattice.fits import Fit, row_range
 from rigorcis.solver.lattice.grid import Grid
 from rigorcis.solver.lattice.kernel.layout import (
     FRAME,
@@ -77,7 +78,7 @@ class Dynamics(PatchTable):
         coarse: frozenset[int] = frozenset()
         tolerance = self.unit >> _TOLERANCE_BITS
         for i, (polynomials, span) in enumerate(zip(fit.polynomials, self._spans, strict=True)):
-            bottom, top = self.grid.frame[i]
+            bottom = self.grid.frame[i][0]
             row = [
                 quantise(polynomial, Fraction(0) if j else bottom, scale, patch, tolerance >> 4)
                 for j, (polynomial, scale) in enumerate(zip(polynomials, self._scales[i], strict=True))
@@ -90,24 +91,39 @@ class Dynamics(PatchTable):
                 row = self._constant(min(max(lo, -span), 2 * span), min(max(hi, -span), 2 * span))
                 needed = self.system.nonlinear[i] | self._steering(i)
             elif remainder > tolerance + 2 * fit.floors[i] * max(self._scales[i]):
-                needed = self.system.curved[i]
+                needed = self._blamed(i, polynomials, tolerance)
             else:
                 needed = frozenset()
             if lo <= span + self.unit and hi >= -self.unit:
                 coarse |= needed
-            values, margin = fit.ranges[i], self.system.margin
-            loose = values is not None and (row[0].remainder > 0 or any(slot.radius for slot in row[1:]))
-            faces = (
-                (values[0] - margin >= bottom, values[1] + margin <= top)
-                if values and loose
-                else (False, False)
+            loose = row[0].remainder > 0 or any(slot.radius for slot in row[1:])
+            # The kernel's enclosures may be a few times as wide as the patch's own.
+            near = 4 * radius + self.frames["margin"][0, i].item() >= min(
+                row[0].constant, span - row[0].constant
             )
+            faces = self._confined(i, patch) if loose and near else (False, False)
             if any(faces):
                 # The kernel then ignores what lies past the face. This unit keeps the rest solid.
                 row[0] = row[0]._replace(remainder=row[0].remainder + 1)
             rows.append(row)
             confined.append(faces)
         return Rounded(rows, coarse, confined)
+
+    def _blamed(self, row: int, polynomials: tuple[Polynomial, ...], tolerance: int) -> frozenset[int]:
+        """The states whose terms cause most of a row's remainder."""
+        blame = {
+            axis: sum(p.blame.get(axis, 0) * s for p, s in zip(polynomials, self._scales[row], strict=True))
+            for axis in self.system.curved[row]
+        }
+        most = max([Fraction(tolerance), *blame.values()])
+        return frozenset(axis for axis, share in blame.items() if 4 * share >= most)
+
+    def _confined(self, row: int, patch: Patch) -> tuple[bool, bool]:
+        """Whether a row's image provably stays above the lattice's bottom, and below its top."""
+        box, margin = self._box(patch), self.system.margin
+        values = row_range(self.family, row, box, thorough=box == self.system.domain)
+        bottom, top = self.grid.frame[row]
+        return (values[0] - margin >= bottom, values[1] + margin <= top) if values else (False, False)
 
     def _steering(self, row: int) -> frozenset[int]:
         """The states on which a row's gains depend."""

@@ -45,9 +45,10 @@ def _solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:
     goal = None if settings.outer or settings.gap is not None else schedule.target
     iterations, stopped = 0, None
     try:
-        for axes, _, _ in history.steps:
-            level = level.refine(axes, monitor, goal)
-        axes, seconds = (), 0.0
+        for step in history.steps:
+            level = level.refine(step.axes, monitor, goal)
+        axes: tuple[int, ...] = ()
+        seconds = 0.0
         while True:
             if history.steps:
                 monitor.checkpoint(partial(certificate, level, history))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from rigorcis.enclosure.taylor import Polynomial, taylor_model
 from rigorcis.interval import DomainError
@@ -15,7 +16,7 @@ Range = tuple[Fraction, Fraction]
 _THOROUGH_HALVINGS = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """A matrix of expressions in the states and disturbances, and what each row stands for."""
 
@@ -39,15 +40,13 @@ class Fit:
     """A family on one box. It has no polynomials where something may be undefined."""
 
     polynomials: tuple[tuple[Polynomial, ...], ...] = ()
-    ranges: tuple[Range | None, ...] = ()
     floors: tuple[Fraction, ...] = ()
     """For each row, a remainder that smaller patches would not be rid of, as it is due to W."""
     undefined: bool = False
     """Whether something is undefined throughout."""
 
 
-def fit_family(family: Family, box: Box, *, thorough: bool = False) -> Fit:
-    """With `thorough`, ranges are taken on parts of the box, so that 4x(1 - x) is seen to keep [0, 1]."""
+def fit_family(family: Family, box: Box) -> Fit:
     ranges = dict(zip(family.names, box, strict=True))
     try:
         polynomials = _polynomials(family, ranges)
@@ -59,19 +58,20 @@ def fit_family(family: Family, box: Box, *, thorough: bool = False) -> Fit:
         floors = tuple(
             sum((p.remainder for p in row), Fraction(0)) for row in _polynomials(family, ranges | centre)
         )
-    halvings = _THOROUGH_HALVINGS if thorough else 0
-    ranges |= family.inputs
-    return Fit(polynomials, tuple(_range(row, ranges, halvings) for row in family.rows), floors)
+    return Fit(polynomials, floors)
 
 
 def _polynomials(family: Family, ranges: Mapping[str, Range]) -> tuple[tuple[Polynomial, ...], ...]:
     return tuple(tuple(taylor_model(entry, ranges, ORDER) for entry in row) for row in family.columns)
 
 
-def _range(expression: Expr, ranges: dict[str, Range], halvings: int) -> Range | None:
-    parts = [ranges]
-    if halvings and (curved := sorted(curved_variables([expression], ranges, 1))):
-        for name in (curved * halvings)[:halvings]:
+@lru_cache(maxsize=1 << 14)
+def row_range(family: Family, row: int, box: Box, *, thorough: bool = False) -> Range | None:
+    """Bounds on a row for all inputs. With `thorough` they are taken on parts, as 4x(1 - x) needs."""
+    expression = family.rows[row]
+    parts = [dict(zip(family.names, box, strict=True)) | dict(family.inputs)]
+    if thorough and (curved := sorted(curved_variables([expression], parts[0], 1))):
+        for name in (curved * _THOROUGH_HALVINGS)[:_THOROUGH_HALVINGS]:
             parts = [part | {name: half} for part in parts for half in _halves(*part[name])]
     try:
         lows, highs = zip(*(bounds(expression, part) for part in parts), strict=True)

@@ -133,12 +133,11 @@ class PatchTable(ABC):
             pending = halves
         return patch_of
 
+    def _box(self, patch: Patch) -> Box:
+        return self.grid.box(patch.cells) + patch.disturbances
+
     def _build(self, patches: Sequence[Patch]) -> None:
-        new = {
-            patch: self.grid.box(patch.cells) + patch.disturbances
-            for patch in patches
-            if patch not in self._known
-        }
+        new = {patch: self._box(patch) for patch in patches if patch not in self._known}
         missing = [box for box in new.values() if box not in self._fits]
         for start in range(0, len(missing), _BATCH):
             if start:

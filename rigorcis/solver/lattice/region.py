@@ -8,7 +8,7 @@ import numpy as np
 from rigorcis.certificate import Boxes
 from rigorcis.model import Box
 from rigorcis.solver.lattice.dynamics import blank_frames, blank_images
-from rigorcis.solver.lattice.fits import Family, Fit
+from rigorcis.solver.lattice.fits import Family, Fit, row_range
 from rigorcis.solver.lattice.grid import Grid, Raster
 from rigorcis.solver.lattice.kernel import passes
 from rigorcis.solver.lattice.kernel.layout import LOST, MAGNITUDE, ORDER, Ints
@@ -23,7 +23,7 @@ class _Constraint(PatchTable):
 
     def _round(self, patch: Patch, fit: Fit) -> Rounded:
         curved = self.family.curved_axes(self.family.rows, ORDER)
-        values = fit.ranges[0] if fit.ranges else None
+        values = row_range(self.family, 0, self._box(patch)) if fit.polynomials else None
         if fit.undefined or (values and (values[0] >= 0 or values[1] < 0)):
             return Rounded([[Slot(1 if values and values[0] >= 0 else -1, 0)]], frozenset())
         if not fit.polynomials:

@@ -1,8 +1,9 @@
 """Which axes to halve next, and when to stop. It all follows from counts, so every run chooses alike."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from rigorcis.certificate import Certificate
 from rigorcis.errors import InputError
@@ -17,29 +18,38 @@ _LARGE_BUDGET = 500_000
 """With no options: the most cells that one level may test, by the number of states."""
 _GAP_BUDGET = 2_000_000
 _PATIENCE = 2
-"""How many times the budget a level may cost while no state is known to be safe."""
-_PATCH_COST = 20
-"""In cells of the budget."""
-_CLOSE_ENOUGH = Fraction(1, 10_000)
+"""How many times the budget a level may cost, up to three states, while none is known to be safe."""
+_PATCH_COST = 12
+"""In cells of the budget. The patches of all levels count together."""
+_CLOSE_ENOUGH = Fraction(1, 4000)
 _MOST_LEAD = 5
 """How many more times one axis may be halved than another."""
 
 
+class Step(NamedTuple):
+    """One level: the axes halved for it, the cells left in its band, its patches, and 1 if any is kept."""
+
+    axes: tuple[int, ...]
+    band: int
+    patches: int
+    kept: int
+
+
 @dataclass(frozen=True)
 class History:
-    """The levels so far: the axes halved for each, the cells left in its band, and whether any were kept."""
+    """The levels so far. They go into the certificate's notes, so that a resumed run chooses alike."""
 
-    steps: tuple[tuple[tuple[int, ...], int, bool], ...] = ()
+    steps: tuple[Step, ...] = ()
 
     def then(self, axes: tuple[int, ...], level: Level) -> "History":
-        return replace(self, steps=(*self.steps, (axes, len(level.band), level.has_inner_set)))
+        return History((*self.steps, Step(axes, len(level.band), level.patches, int(level.has_inner_set))))
 
     @property
     def splits(self) -> tuple[int, ...]:
-        return tuple(axis for axes, _, _ in self.steps for axis in axes)
+        return tuple(axis for step in self.steps for axis in step.axes)
 
     def __str__(self) -> str:
-        return " ".join(f"{','.join(map(str, axes))}:{band}:{kept:d}" for axes, band, kept in self.steps)
+        return " ".join(":".join(map(str, (",".join(map(str, axes)), *rest))) for axes, *rest in self.steps)
 
     @staticmethod
     def of(certificate: Certificate, states: int) -> "History":
@@ -48,22 +58,22 @@ class History:
             fields = [step.split(":") for step in certificate.notes.get("levels", "").split()]
             history = History(
                 tuple(
-                    (tuple(int(k) for k in axes.split(",") if k), int(band), kept == "1")
-                    for axes, band, kept in fields
+                    Step(tuple(int(k) for k in axes.split(",") if k), int(band), int(patches), int(kept))
+                    for axes, band, patches, kept in fields
                 )
             )
         except ValueError:
             return History()
         splits = history.splits
         sensible = all(0 <= axis < states and splits.count(axis) <= MAX_DEPTH for axis in set(splits))
-        steps = history.steps
-        return history if sensible and all(len(set(axes)) == len(axes) for axes, _, _ in steps) else History()
+        sensible &= all(len(set(s.axes)) == len(s.axes) and 0 <= s.band < 1 << 40 for s in history.steps)
+        return history if sensible else History()
 
     def most_promising(self, depths: tuple[int, ...], axes: list[int]) -> int:
         """The axis whose last halving closed the most of the gap; the coarsest, until something is kept."""
         gains = dict.fromkeys(axes, math.inf)
-        gap, depth, had_inner_set = 1.0, 0, False
-        for halved, band, kept in self.steps:
+        gap, depth, had_inner_set = 1.0, 0, 0
+        for halved, band, _, kept in self.steps:
             depth += len(halved)
             gain, gap = gap - band / 2**depth, band / 2**depth
             if had_inner_set:
@@ -103,8 +113,10 @@ class Schedule:
             return tuple(axis for axis, count in enumerate(missing) if count == max(missing) > 0)
         axes = [axis for axis, depth in enumerate(depths) if depth < MAX_DEPTH]
         effort = 1 + (self._modes * len(level.system.pieces(level.grid.sides)) - 1) / 8
-        cost = 2 * max(len(level.band) * effort, level.patches * _PATCH_COST)
-        if not axes or cost > self._budget * (1 if level.has_inner_set else _PATIENCE):
+        patches = sum(step.patches for step in history.steps) + 2 * history.steps[-1].patches
+        cost = max(2 * len(level.band) * effort, patches * _PATCH_COST)
+        patient = not level.has_inner_set and len(depths) in _BUDGET
+        if not axes or cost > self._budget * (_PATIENCE if patient else 1):
             return ()
         return (history.most_promising(depths, axes),)
 

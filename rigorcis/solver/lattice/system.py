@@ -49,7 +49,7 @@ class System:
         self.nonlinear = [self.family.curved_axes(row, 1) for row in columns]
         self.kinked = has_kink(entry for row in columns for entry in row)
         self.domain = self.frame + self.disturbances.box
-        self.root = fit_family(self.family, self.domain, thorough=True)
+        self.root = fit_family(self.family, self.domain)
         self.fits: dict[Box, Fit] = {self.domain: self.root}
         self.modes = Modes(axes, self._input_pieces(axes))
 
