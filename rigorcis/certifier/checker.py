@@ -65,7 +65,7 @@ class Checker:
         else:
             plan.append(("inner", inner.check))
         if outer:
-            kept = Tile(outer.lattice.frame, outer.kept)
+            kept = Tile(outer.lattice.around(self.model.bounds.outer), outer.kept)
             plan.append(("outer", outer.check_escapes))
             plan += [("outer", partial(outer.check, rows)) for rows in _groups(outer.boxes)]
             plan += [("outer", partial(outer.check_cover, tile)) for tile in outer.tree.parts(TASK)]
@@ -119,16 +119,14 @@ class Checker:
             status = 3
 
         boxed = isinstance(self.inner, InnerClaim)
-        fraction, outer_fraction = (
-            self.model.share(sum((f.volume for f in part), Fraction(0))) for part in (inner, outer)
-        )
+        volume, outer_volume = (sum((f.volume for f in part), Fraction(0)) for part in (inner, outer))
         return Outcome(
             verdict=verdict,
             status=status,
             reason=reason,
             boxes=self.boxes,
-            fraction=fraction if boxed else None,
-            outer_fraction=outer_fraction if self.outer else None,
+            fraction=self.model.share(volume) if boxed else None,
+            outer_fraction=self.model.share(outer_volume, upward=True) if self.outer else None,
             counterexample=example,
             start=start,
             start_state=state,

@@ -57,11 +57,10 @@ class Problem:
         if any(lo >= hi for lo, hi in self.bounds.inner):
             raise FormatError("states: every range needs lo < hi")
         self.disturbances = self._box(disturbances, "disturbance")
-        self.values = [self._values(*u) if finite[j] else None for j, u in enumerate(inputs)]
-        ranges = [
-            Rounded(((v[0], v[-1]),), ((v[0], v[-1]),)) if v else self._box([u], "input")
-            for u, v in zip(inputs, self.values, strict=True)
-        ]
+        self.values, ranges = list[list[Fraction] | None](), []
+        for u, is_finite in zip(inputs, finite, strict=True):
+            self.values.append(v := self._values(*u) if is_finite else None)
+            ranges.append(Rounded(((v[0], v[-1]),), ((v[0], v[-1]),)) if v else self._box([u], "input"))
         self.inputs = Rounded(tuple(r.inner[0] for r in ranges), tuple(r.outer[0] for r in ranges))
 
         self.dynamics: list[Sum] = []
@@ -159,9 +158,10 @@ class Problem:
         constraints = [f"constraint {written(c, self.names)} >= 0" for c in self.region.constraints]
         return "\n".join(title + self._lines + rows + constraints)
 
-    def share(self, volume: Fraction) -> Fraction:
-        """A volume as a share of the bounding box."""
-        return min(volume / prod(hi - lo for lo, hi in self.bounds.outer), Fraction(1))
+    def share(self, volume: Fraction, *, upward: bool = False) -> Fraction:
+        """A volume as a share of the bounding box, rounded down or up."""
+        box = self.bounds.inner if upward else self.bounds.outer
+        return min(volume / prod(hi - lo for lo, hi in box), Fraction(1))
 
     def admits(self, control: Point) -> bool:
         """Whether an input provably lies in U."""

@@ -137,3 +137,12 @@ def test_a_start_set_without_an_outer_claim():
 def test_the_counterexample_that_lands_furthest_is_reported():
     document = certificate(problem({"x": (0, 4)}, ["3*x"]), inner(grid([(1, 2)], [2])))
     assert check(document).counterexample.distance >= F(5, 2)  # of the second box, at the least
+
+
+def test_the_outer_share_stops_at_the_bounding_box_and_is_rounded_up():
+    def shares(side, kept):
+        return check(certificate(problem({"x": side}, ["x"]), inner([], n=1), outer(kept, []))).outer_fraction
+
+    assert shares((0, 4), [[(-9, 3)], [(5, 6)]]) == F(3, 4)
+    assert shares((0, "pi"), [[(0, 1)]]) > 1 / BELOW
+    assert shares((0, "pi"), [[(-1, 4)]]) == 1

@@ -130,3 +130,7 @@ def test_names_and_lines_of_every_kind():
     given = Model(edited(halving(disturbances={"w": (0, 1)}, start=[{}])["problem"], "name", "A"))
     assert (given.state_names, given.input_names, given.disturbance_names) == (["x"], ["u"], ["w"])
     assert {"problem 'A'", "disturbance w in [0, 1]", "start everything"} <= set(str(given).split("\n"))
+
+
+def test_inputs_print_in_their_order():
+    assert "input u in [0, 1]\ninput v in {2}" in str(model(inputs={"u": (0, 1), "v": {2}}))
