@@ -88,6 +88,7 @@ def test_irrational_ranges_are_rounded_against_each_test():
     assert not given.covers_inputs([(exactly((-4, 4)), (3,)), (exactly((0, 0)), (ABOVE,))])
     assert given.covers_inputs([(exactly((-4, 4)), (3,))])
     assert model(states={"x": (0, "pi")}).share(F(1)) < 1 / ABOVE
+    assert model(states={"x": (0, "pi")}).share(F(1), upward=True) > 1 / BELOW
 
 
 def test_inputs_agree_with_a_count_of_points():
