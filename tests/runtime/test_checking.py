@@ -87,11 +87,12 @@ def test_another_problem_is_bad_input_and_the_difference_is_shown(old, new, show
     assert any(line.startswith("  problem:") and shown in line for line in str(error.value).split("\n"))
 
 
-def test_the_order_of_inputs_matters():
-    text = '[states]\nx = [0, 1]\n[inputs]\n{} = [0, 1]\n{} = [0, 1]\n[dynamics]\nx = "a - b"'
-    certificate = Certificate(rigorcis.loads(text.format("a", "b")), InnerClaim.of(1, []))
+@pytest.mark.parametrize("b", ["b = [0, 1]", "b = { values = [0, 1] }"])
+def test_the_order_of_inputs_matters(b):
+    text, a = '[states]\nx = [0, 1]\n[inputs]\n{}\n{}\n[dynamics]\nx = "a - b"', "a = [0, 1]"
+    certificate = Certificate(rigorcis.loads(text.format(a, b)), InnerClaim.of(1, []))
     with pytest.raises(InputError, match="certificate: input a"):
-        check(certificate, problem=rigorcis.loads(text.format("b", "a")))
+        check(certificate, problem=rigorcis.loads(text.format(b, a)))
 
 
 @pytest.mark.parametrize(
