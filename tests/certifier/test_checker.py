@@ -146,4 +146,4 @@ def test_the_outer_share_stops_at_the_bounding_box_and_is_rounded_up():
     assert shares((0, 4), [[(-9, 3)], [(5, 6)]]) == F(3, 4)
     assert shares((0, "pi"), [[(0, 1)]]) > 1 / BELOW
     assert shares((0, "pi"), [[(-1, 4)]]) == 1
-    assert shares((0, "pi"), [[(3, 4)]]) > 1 - 3 / ABOVE
+    assert shares((0, "1e40*pi"), [[(3 * 10**40, 4 * 10**40)]]) > 1 - 3 / ABOVE
