@@ -18,7 +18,7 @@ from rigorcis.solver.lattice.seed import Seed
 from rigorcis.solver.lattice.system import System
 from rigorcis.solver.run import Monitor, Settings, Solution
 
-_COMPILING = "compiling the kernel; this happens once, and takes about 20 s"
+_COMPILING = "compiling the kernel; this happens once, and takes about half a minute"
 
 
 def solve(problem: Problem, settings: Settings, monitor: Monitor) -> Solution:

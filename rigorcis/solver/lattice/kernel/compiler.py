@@ -1,17 +1,26 @@
 """From the kernel's functions to object code that needs nothing of numba's to run."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, get_type_hints
+from unittest.mock import patch
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from numba.core import codegen
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.datamodel import default_manager
 from numba.extending import intrinsic, register_jitable
 
+from rigorcis.solver.lattice.kernel.layout import PREFIX
+
 # The kernel allocates nothing, so it can do without reference counts, which would dominate its time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_SKIPPED = {
+    codegen.JITCodeLibrary: ("_optimize_functions", "_optimize_final_module", "_finalize_specific"),
+    codegen.JITCPUCodegen: ("_add_module", "set_env"),
+}
 _ARRAY_FIELDS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")
 
 
@@ -25,6 +34,9 @@ def compile_kernel(
         module, *others = (_translate(function, hints) for function, hints in entries.items())
     for other in others:
         module.link_in(other)
+    for value in (*module.functions, *module.global_variables):
+        if not (value.is_declaration or value.name.startswith(PREFIX)):
+            value.linkage = "internal"
     # Loops here run over a handful of axes, so vectors and unrolling only add to their cost.
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization = options.slp_vectorization = False
@@ -39,19 +51,23 @@ def compile_kernel(
 
 @contextmanager
 def _unoptimised() -> Iterator[None]:
-    """numba would optimise each function again for every caller. Once for all is quicker and better."""
-    wanted = {
+    """numba would optimise and assemble each function again for every caller. Only its IR is wanted.
+
+    A numba that lacks one of the skipped methods just takes longer.
+    """
+    settings = {
         "OPT": type(numba.config.OPT)(0),
         "LOOP_VECTORIZE": False,
         "DISABLE_JIT": False,
         "BOUNDSCHECK": 0,
     }
-    usual = {name: getattr(numba.config, name) for name in wanted}
-    vars(numba.config).update(wanted)
-    try:
+    with ExitStack() as stack:
+        stack.enter_context(global_compiler_lock)  # No other thread may compile meanwhile.
+        stack.enter_context(patch.multiple(numba.config, **settings))
+        for owner, names in _SKIPPED.items():
+            if all(hasattr(owner, name) for name in names):
+                stack.enter_context(patch.multiple(owner, **dict.fromkeys(names, lambda *_: None)))
         yield
-    finally:
-        vars(numba.config).update(usual)
 
 
 def _translate(function: Callable[..., Any], hints: list[Any]) -> Any:
@@ -69,9 +85,9 @@ def _translate(function: Callable[..., Any], hints: list[Any]) -> Any:
     module = llvm.parse_assembly(dispatcher.inspect_llvm(signature))
     for value in (*module.functions, *module.global_variables):
         if value.name == dispatcher.overloads[signature].fndesc.llvm_func_name:
-            value.name = f"rigorcis_{function.__name__}"
+            value.name = PREFIX + function.__name__
         elif not value.is_declaration:
-            value.linkage = "internal"
+            value.linkage = "linkonce_odr"  # Entries share one copy of each step.
     return module
 
 

@@ -17,6 +17,7 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from rigorcis.errors import InputError
+from rigorcis.solver.lattice.kernel.layout import PREFIX
 from rigorcis.text import atomic_write
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +40,7 @@ def entry(function: Function) -> Function:
 
     @cache
     def native() -> Callable[[object, object, object], int]:
-        return _PROTOTYPE(_engine().get_function_address(f"rigorcis_{function.__name__}"))
+        return _PROTOTYPE(_engine().get_function_address(PREFIX + function.__name__))
 
     @wraps(function)
     def call(*arguments: object) -> int:
@@ -133,8 +134,8 @@ def _compiled() -> bytes:
 
 
 def _store(code: bytes) -> None:
+    """In every place that takes it: the user's serves other installs of the same source too."""
     for place in _places():
         with suppress(OSError, InputError):
             place.parent.mkdir(parents=True, exist_ok=True)
             atomic_write(place, hashlib.sha256(code).digest() + code)
-            return

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 Ints = NDArray[Any]
 
+PREFIX = "rigorcis_"
+"""Of the symbol of each entry in the object code."""
+
 BITS = 30
 ONE = 1 << BITS
 MAGNITUDE = 1 << 44
