@@ -60,7 +60,7 @@ def test_the_commands_are_those_listed(capsys):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_has_the_listed_options(name):
-    parser = ArgumentParser(add_help=False)
+    parser = ArgumentParser(name, add_help=False)
     import_module(f"rigorcis.cli.{name}").add_arguments(parser)
     option = re.compile(r"(?<=[ \[])--?[a-z][\w-]*")
     assert sorted(option.findall(parser.format_usage())) == sorted(option.findall(COMMANDS[name]))

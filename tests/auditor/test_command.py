@@ -150,6 +150,7 @@ def test_bad_input(run, content, options, message):
         ("product", "0.1"),
     ],
 )
+@pytest.mark.slow
 def test_our_own_export(tmp_path, problems, name, eps):
     problem, options = rigorcis.load(problems / f"{name}.toml"), {"jobs": 1, "progress": False}
     solved = rigorcis.solve(problem, eps=eps, **options)

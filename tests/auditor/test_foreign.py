@@ -48,6 +48,7 @@ def test_the_wrong_product(foreign):
     assert result.repaired_fraction >= 0.985
 
 
+@pytest.mark.slow
 def test_the_grid_of_another_model(foreign, shared):
     result = foreign("van_der_pol", "hj_van_der_pol.npz", repair=True, eps="0.02")
     x1, x2 = result.finding.counterexample.state
@@ -64,6 +65,7 @@ def test_the_grid_of_another_model(foreign, shared):
     assert result.repaired_fraction >= 0.8
 
 
+@pytest.mark.slow
 def test_the_polytope_as_stored(foreign):
     result = foreign(
         "double_integrator", "polytope_double_integrator.mat", exact=True, repair=True, eps="0.01"

@@ -134,6 +134,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
 
 
 @pytest.mark.parametrize(("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
+@pytest.mark.slow
 def test_a_signal_leaves_the_best_result_and_no_child(send, number):
     """A terminal sends Ctrl-C to the whole group."""
     with started(f"solve {PENDULUM} --eps 1e-8 --jobs 2 -o out.json --json", SAVE_EVERY_LEVEL) as process:
@@ -159,6 +160,7 @@ def test_a_check_that_is_stopped_has_no_verdict_and_leaves_no_child(tmp_path):
     assert not is_running(child.pid)
 
 
+@pytest.mark.slow
 def test_kills_at_random_moments_lose_nothing():
     """Each run goes on from what the last one left."""
     chance, reached = random.Random(7), 0

@@ -178,6 +178,7 @@ def test_the_campaign_notices_a_filter_that_does_nothing(problems):
     assert attack(safe_set, lambda state, wanted: wanted, 200, 20)[0] > 0
 
 
+@pytest.mark.slow
 def test_a_solved_set_with_polygons_of_inputs(problems, tmp_path):
     result = rigorcis.solve(problems / "two_inputs.toml", eps="0.0625", margin=MARGIN, all_inputs=True)
     assert b"vertices" in result.certificate.to_bytes()

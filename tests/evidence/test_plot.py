@@ -208,6 +208,7 @@ def test_it_draws_on_the_callers_axes_and_no_others():
     assert left.get_ylabel() == "u"
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_boxes_make_one_small_shape_without_seams(tmp_path):
     count = 320
     ticks = tuple(Fraction(2 * k, count) - 1 for k in range(count + 1))
@@ -314,6 +315,7 @@ def test_a_notebook_gets_a_picture():
     assert rigorcis.plot(doubling())._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_pyplot_and_the_settings_are_left_alone(tmp_path):
     doubling().save(tmp_path / "c.json")
     program = (

@@ -146,6 +146,7 @@ def test_an_empty_set_that_cannot_be_drawn_still_has_a_report(reported):
     assert "There is no figure" in page.sections["figures"]
 
 
+@pytest.mark.slow
 def test_every_state_is_in_a_figure(reported):
     ranges, rows = ("".join(f"{x} = {form.format(x)}\n" for x in "abc") for form in ("[0, 1]", '"{}"'))
     _, page = reported(claim(f"[states]\n{ranges}[dynamics]\n{rows}", [([(0, 1)] * 3, among())]))

@@ -159,6 +159,7 @@ def test_boxes_of_the_region(seed):
 
 
 @pytest.mark.parametrize("case", AT_A_LIMIT)
+@pytest.mark.slow
 def test_the_certifier_reaches_the_same_limits(case):
     text, parameters, _ = AT_A_LIMIT[case]
     assert verdict(problem(text, parameters=parameters)) == "empty"

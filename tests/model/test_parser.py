@@ -202,6 +202,7 @@ AT_A_LIMIT = {
 
 
 @pytest.mark.parametrize("case", AT_A_LIMIT)
+@pytest.mark.slow
 def test_at_a_limit(case):
     text, parameters, value = AT_A_LIMIT[case]
     large = pickle.loads(pickle.dumps(problem(text, parameters=parameters)))

@@ -19,6 +19,7 @@ from tests.runtime.processes import wait_until
 from tests.runtime.samples import DOUBLING, write_grid
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 
 class Farm:

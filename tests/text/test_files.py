@@ -18,6 +18,7 @@ def test_the_limit_counts_the_content(tmp_path, pack):
         read_bytes(path, 99)
 
 
+@pytest.mark.slow
 def test_a_gigabyte_of_zipped_spaces_is_refused_in_little_memory(tmp_path):
     path = tmp_path / "spaces.gz"
     path.write_bytes(gzip.compress(b" " * 2**20) * 1024)

@@ -6,6 +6,8 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import pytest
+
 from rigorcis import certifier
 from rigorcis.certificate import InputBox
 from rigorcis.model import loads
@@ -60,6 +62,11 @@ def corners(part):
 
 def holds(box, point):
     return all(lo <= x <= hi for (lo, hi), x in zip(box, point, strict=True))
+
+
+def seeds(count):
+    """A third of them for the quick tests, and the rest for the slow."""
+    return [pytest.param(seed, marks=() if seed % 3 == 2 else pytest.mark.slow) for seed in range(count)]
 
 
 @dataclass

@@ -15,6 +15,7 @@ from tests.solver.paper.systems import (
     corners,
     holds,
     intervals,
+    seeds,
     solve,
     system,
     verdict,
@@ -38,11 +39,13 @@ def test_the_pendulums_region_has_the_corrected_sign(problems):
     ],
     ids=["Algorithm 2", "Algorithm 3", "touching forbidden", "1001 samples"],
 )
+@pytest.mark.slow
 def test_table_one(problems, options, cells):
     # Of 4,096 cells. A float model keeps 98.145%, and 97.949% if touching is forbidden, as in the paper.
     assert certified(load(problems / "pendulum.toml"), "0.001", **options).fraction * 4096 == cells
 
 
+@pytest.mark.slow
 def test_few_samples_lose_far_more_of_the_pendulum(problems):
     # examples/table_one.py runs this at eps 0.001, which takes ten thousand iterations.
     problem = load(problems / "pendulum.toml")
@@ -94,7 +97,7 @@ def test_a_removed_box_leaves_the_faces_that_it_shares():
     assert intervals(certified(system("x = [0, 2]", x="max(1, 100*x - 99)"), 1)) == [(0, 1)]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_random_systems_are_certified_and_stay_inside_when_simulated_exactly(seed):
     case, random = RandomSystem(seed), Random(seed)
     form = {
