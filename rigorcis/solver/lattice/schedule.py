@@ -14,7 +14,7 @@ from rigorcis.solver.lattice.system import System
 from rigorcis.solver.run import Settings
 
 _BUDGET = {1: 20_000, 2: 100_000, 3: 250_000}
-_LARGE_BUDGET = 500_000
+_LARGE_BUDGET = 350_000
 """With no options: the most cells that one level may test, by the number of states."""
 _GAP_BUDGET = 2_000_000
 _PATIENCE = 2
@@ -93,6 +93,8 @@ class Schedule:
         cells = _BUDGET.get(len(system.frame), _LARGE_BUDGET)
         self._budget = math.inf if settings.unlimited else _GAP_BUDGET if settings.gap is not None else cells
         self._modes = len(system.modes.table)
+        self._search = 2 if sum(not u.values for u in system.problem.inputs) > 1 else 1
+        """Inputs beyond the first are searched by bisection, which costs more."""
 
     def allows(self, grid: Grid) -> bool:
         return self.target is None or all(d <= most for d, most in zip(grid.depths, self.target, strict=True))
@@ -112,7 +114,7 @@ class Schedule:
             missing = [most - depth for depth, most in zip(depths, self.target, strict=True)]
             return tuple(axis for axis, count in enumerate(missing) if count == max(missing) > 0)
         axes = [axis for axis, depth in enumerate(depths) if depth < MAX_DEPTH]
-        effort = 1 + (self._modes * len(level.system.pieces(level.grid.sides)) - 1) / 8
+        effort = self._search * (1 + (self._modes * len(level.system.pieces(level.grid.sides)) - 1) / 8)
         patches = sum(step.patches for step in history.steps) + 2 * history.steps[-1].patches
         cost = max(2 * len(level.band) * effort, patches * _PATCH_COST)
         patient = not level.has_inner_set and len(depths) in _BUDGET

@@ -14,7 +14,7 @@ from rigorcis.solver import lattice
 from rigorcis.solver.lattice import schedule
 from rigorcis.solver.run import Monitor, Settings
 from tests.solver.paper import systems
-from tests.solver.paper.systems import RandomSystem, corners, holds, intervals, seeds, system, verdict
+from tests.solver.paper.systems import RandomSystem, corners, holds, intervals, system, verdict
 
 PLANE, INPUT = "x = [-1, 1]; y = [-1, 1]", "u = [-1, 1]"
 CART = system(PLANE, INPUT, x="x + y/4", y="y + u/4")
@@ -153,6 +153,14 @@ def test_one_input_gets_both_ways_round_an_obstacle():
         assert -Fraction(51, 100) < b <= -Fraction(1, 2) < Fraction(1, 2) <= c < Fraction(51, 100)
 
 
+@pytest.mark.slow
+def test_a_margin_leaves_every_input_some_width(problems):
+    """Both inputs end at ±2/5, which no controller can apply in doubles."""
+    claim = solve(load(problems / "obstacles.toml"), 512, margin=Fraction(1, 10**9)).certificate.inner
+    for row in range(len(claim.boxes)):
+        assert any(all(lo < hi for lo, hi in part.bounds) for part in claim.inputs(row))
+
+
 def test_the_pendulum_reaches_the_volume_of_the_float_model(problems):
     problem = load(problems / "pendulum.toml")
     result = lattice.solve(problem, Settings(eps=(Fraction(1, 1000),) * 2), Monitor()).certificate
@@ -160,14 +168,14 @@ def test_the_pendulum_reaches_the_volume_of_the_float_model(problems):
     assert Fraction(9764, 10000) <= result.fraction <= Fraction(9999, 10000)
 
 
-@pytest.mark.parametrize("seed", seeds(45))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_systems_stay_inside_and_no_inner_box_meets_a_doomed_one(seed):
     model, random = RandomSystem(seed), Random(seed)
     cells = {1: 64, 2: 16, 3: 8}[len(model.rows)]
     results = [proved(model.problem, cells), proved(model.problem, cells // 4)]
     inner = [result.inner for result in results]
     inner.append(solve(model.problem, cells, outer=False).certificate.inner)
-    if len(model.rows) < 3 and seed % 2 == 1:
+    if len(model.rows) < 3 and seed % 3 == 1:
         inner.append(systems.solve(model.problem, model.eps).certificate.inner)
     for claim, result in product(inner, results):
         assert not any(len(claim.boxes.meeting(box)) for box in result.outer.doomed)

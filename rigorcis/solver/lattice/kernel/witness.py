@@ -3,6 +3,7 @@
 from rigorcis.solver.lattice.kernel.fixed import scale_up
 from rigorcis.solver.lattice.kernel.jit import step
 from rigorcis.solver.lattice.kernel.layout import (
+    BITS,
     KEPT,
     NO_INPUT,
     ONE,
@@ -150,7 +151,7 @@ def widen_witness(tree: Tree, frame: Frame, images: Images, mode: Ints) -> None:
     copy_box(mode, frame.inputs, m)
     line, _ = longest(frame, images[0], NO_INPUT)
     grown = False
-    for halvings in range(16):
+    for halvings in range(BITS + 1):  # Down to one step: a single value of an input may be no double.
         for j in range(m):
             room = 2 * ONE if j == line else (mode[j, 1] - mode[j, 0]) >> halvings
             frame.inputs[j, 0] = max(start[j, 0] - room, mode[j, 0])
