@@ -27,12 +27,6 @@ class ClaimedBoxes:
     def without_inputs(cls, boxes: Boxes) -> "ClaimedBoxes":
         return cls(boxes, (), np.full(len(boxes), UNLISTED, dtype=np.int64))
 
-    @classmethod
-    def with_inputs(cls, boxes: Boxes, inputs: list[InputSet]) -> "ClaimedBoxes":
-        numbers: dict[InputSet, int] = {}
-        choice = [numbers.setdefault(each, len(numbers)) for each in inputs]
-        return cls(boxes, tuple(numbers), np.array(choice, dtype=np.int64))
-
 
 @dataclass(frozen=True)
 class ClaimedPolytope:
