@@ -1,6 +1,6 @@
 """A whole certificate: its independent tasks, and the verdict that their answers give."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -60,15 +60,17 @@ class Checker:
         inner, outer = self.inner, self.outer
         plan: list[tuple[str, Callable[[], Findings]]] = []
         if isinstance(inner, InnerClaim):
-            plan += [("inner", partial(inner.check, rows)) for rows in _groups(inner.boxes)]
-            plan += [("inner", partial(_measure, inner.lattice, tile)) for tile in inner.tree.parts(TASK)]
+            for tile, groups in _districts(inner.tree, inner.boxes):
+                plan += [("inner", partial(inner.check, rows)) for rows in groups]
+                plan.append(("inner", partial(_measure, inner.lattice, tile)))
         else:
             plan.append(("inner", inner.check))
         if outer:
             kept = Tile(outer.lattice.around(self.model.bounds.outer), outer.kept)
             plan.append(("outer", outer.check_escapes))
-            plan += [("outer", partial(outer.check, rows)) for rows in _groups(outer.boxes)]
-            plan += [("outer", partial(outer.check_cover, tile)) for tile in outer.tree.parts(TASK)]
+            for tile, groups in _districts(outer.tree, outer.boxes):
+                plan += [("outer", partial(outer.check, rows)) for rows in groups]
+                plan.append(("outer", partial(outer.check_cover, tile)))
             plan += [("outer", partial(_measure, outer.lattice, tile)) for tile in kept.parts(TASK)]
         return plan
 
@@ -189,11 +191,20 @@ class Checker:
         return landing(self.inner, example, escapes, measure=measure)
 
 
-def _groups(boxes: list[Cell]) -> list[list[int]]:
-    groups = [list(range(len(boxes)))] if boxes else []
-    while groups and len(groups[-1]) > TASK:
-        groups = [half for rows in groups for half in divide(rows, boxes)]
-    return groups
+def _districts(tree: Tile, boxes: list[Cell]) -> Iterator[tuple[Tile, list[list[int]]]]:
+    """Tiles that divide the frame, each with groups of nearby rows. Tasks in a row then share their gaps."""
+    stack = [(tree, list(range(len(boxes))))]
+    while stack:
+        tile, rows = stack.pop()
+        if len(rows) > TASK and tile.halves:
+            k, cut, low, high = tile.halves
+            stack.append((high, [row for row in rows if boxes[row][k] >= cut]))
+            stack.append((low, [row for row in rows if boxes[row][k] < cut]))
+            continue
+        groups = [rows] if rows else []
+        while groups and len(groups[-1]) > TASK:
+            groups = [half for rows in groups for half in divide(rows, boxes)]
+        yield tile, groups
 
 
 def _measure(lattice: Lattice, tile: Tile) -> Findings:

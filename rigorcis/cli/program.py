@@ -40,6 +40,8 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A certificate is millions of small objects without cycles, which the collector would keep rescanning.
     gc.set_threshold(100_000, 50, 100)
+    # A child process idles while the thread that feeds it waits for its turn.
+    sys.setswitchinterval(0.0005)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     status = INTERNAL_ERROR

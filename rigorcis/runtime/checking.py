@@ -1,6 +1,7 @@
 """Running the certifier on a certificate or its file. A run that checks nothing does not import it."""
 
 import os
+import pickle
 import time
 import warnings
 from collections.abc import Callable
@@ -74,7 +75,11 @@ class _Job:
         self.boxes = _boxes_in(document)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Job, (self.document,)
+        return _unpickled_job, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(self.document, pickle.HIGHEST_PROTOCOL)
 
     @cached_property
     def checker(self) -> "Checker":
@@ -87,6 +92,10 @@ class _Job:
 
     def run(self, task: int) -> "Findings":
         return self.checker.run(task)
+
+
+def _unpickled_job(document: bytes) -> _Job:
+    return _Job(pickle.loads(document))
 
 
 def _boxes_in(document: Any) -> int:

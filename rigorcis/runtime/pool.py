@@ -78,11 +78,14 @@ class LocalPool:
     def run(
         self, batches: Sequence[Batch], payload: bytes, here: Callable[[Batch], list[Any]]
     ) -> Iterator[tuple[int, list[Any]]]:
-        """Each batch's number and answers. A batch that no child has begun is taken back, for `here`."""
+        """Each batch's number and answers. A batch that no child has begun is taken back, for `here`.
+
+        Those are taken from the far end, because neighbouring batches need the same cached parts.
+        """
         futures = [self._threads.submit(self._call, batch, payload) for batch in batches]
         away = {}
         try:
-            for number, future in enumerate(futures):
+            for number, future in reversed(list(enumerate(futures))):
                 if future.cancel():
                     yield number, here(batches[number])
                 else:

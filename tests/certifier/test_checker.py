@@ -45,6 +45,16 @@ def test_a_verdict_needs_an_answer_from_every_task_and_a_yes_for_every_box(monke
             found.proved = rows
 
 
+def test_tasks_spread_over_many_tiles_hold_each_box_once_and_the_whole_volume(monkeypatch):
+    monkeypatch.setattr("rigorcis.certifier.checker.TASK", 1)
+    monkeypatch.setattr("rigorcis.certifier.lattice.TILE", 1)
+    checker = Checker(bracket())
+    findings = [checker.run(task) for task in range(checker.tasks)]
+    assert sorted(row for found in findings for row in found.proved) == [0, 0, 1, 1]
+    outcome = checker.conclude(findings)
+    assert (outcome.status, outcome.fraction, outcome.outer_fraction) == (0, F(1, 4), F(5, 8))
+
+
 def test_a_failed_outer_claim_is_unknown_and_a_failed_inner_one_comes_first():
     outcome = check(bracket(rank=1))
     assert (outcome.verdict, outcome.status, outcome.unknown_doomed) == ("unknown", 3, (1,))
