@@ -60,7 +60,8 @@ def measured(*arguments):
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
-            time.sleep(0.05)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.5)  # Listing the children is costly enough to slow them down.
         if process.returncode:
             sys.exit(f"{arguments[-3:]} ended with status {process.returncode}")
         return json.loads(process.stdout.read()), time.perf_counter() - start, peak / 1e6
