@@ -1,6 +1,6 @@
 """Enclosures of the first `count` Taylor coefficients of a function, about any point of an interval x."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import factorial
 
@@ -46,13 +46,14 @@ def function_series(function: str, x: Interval, count: int) -> list[Interval]:
             first = (1 if function == "asin" else -1) / interval.sqrt(1 - x**2)
             slope = _raised((1 - x**2, -2 * x, -_ONE), Fraction(-1, 2), first, count - 1)
         return [value, *(c / k for k, c in enumerate(slope, 1))]
-    cycle = {
+    cycles: dict[str, Callable[[], tuple[Interval, ...]]] = {
         "exp": lambda: (value,),
         "sin": lambda: (value, interval.cos(x), -value, -interval.cos(x)),
         "cos": lambda: (value, -interval.sin(x), -value, interval.sin(x)),
         "sinh": lambda: (value, interval.cosh(x)),
         "cosh": lambda: (value, interval.sinh(x)),
-    }[function]()
+    }
+    cycle = cycles[function]()
     return [cycle[k % len(cycle)] / factorial(k) for k in range(count)]
 
 

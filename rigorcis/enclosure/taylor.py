@@ -119,8 +119,8 @@ def _model(expression: Expr, sides: _Sides, order: int) -> _Model:
     match expression:
         case Var():
             (side,) = sides
-            slope = {(side.number,): Interval.of((side.hi - side.lo) / 2)} if side.lo < side.hi else {}
-            return {(): Interval.of((side.lo + side.hi) / 2), **slope}
+            middle, radius = Interval.of((side.lo + side.hi) / 2), Interval.of((side.hi - side.lo) / 2)
+            return {(): middle, (side.number,): radius} if side.lo < side.hi else {(): middle}
         case Pi():
             return {(): interval.pi()}
         case Sum(constant, terms):

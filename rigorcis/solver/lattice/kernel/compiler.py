@@ -66,7 +66,8 @@ def _unoptimised() -> Iterator[None]:
         stack.enter_context(patch.multiple(numba.config, **settings))
         for owner, names in _SKIPPED.items():
             if all(hasattr(owner, name) for name in names):
-                stack.enter_context(patch.multiple(owner, **dict.fromkeys(names, lambda *_: None)))
+                for name in names:
+                    stack.enter_context(patch.object(owner, name, lambda *_: None))
         yield
 
 
